@@ -1,0 +1,33 @@
+"""How large must a reservoir be? Streamflow records, storage methods and their risks."""
+
+from importlib import import_module
+from typing import Any
+
+# Loaded on first use, so that reading a file does not pay for importing scipy.
+_HOMES = {
+    "InputError": "errors",
+    "Record": "records.record",
+    "read_record": "records.read",
+    "fit_model": "structure.models",
+    "mann_kendall": "structure.trend",
+    "pettitt": "structure.trend",
+    "Draft": "storage.draft",
+    "sequent_peak": "storage.sequent_peak",
+    "simulate": "storage.simulation",
+    "storage_for": "storage.reliability",
+    "yield_for": "storage.reliability",
+    "moran": "storage.moran",
+    "deficit_distribution": "storage.deficit",
+    "design_storage": "storage.design",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hydrolib' has no attribute {name!r}")
+    return getattr(import_module(f"hydrolib.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,23 @@
+"""The one exception that bad input raises, and the cap on random work."""
+
+MAX_TRACES = 1_000_000
+MAX_GENERATED_VALUES = 250_000_000
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and what to try."""
+
+
+class TooShort(InputError):
+    """A record with too few years for the method asked of it."""
+
+
+def check_traces(traces: int, steps: int) -> None:
+    """Refuse a request for random traces that is empty or would exhaust the memory."""
+    if traces < 1 or steps < 1 or traces != int(traces) or steps != int(steps):
+        raise InputError("The number of traces and their length must be whole numbers, at least 1.")
+    if traces > MAX_TRACES or traces * steps > MAX_GENERATED_VALUES:
+        raise InputError(
+            f"{traces:,} traces of {steps:,} steps is past the cap of {MAX_TRACES:,} traces and "
+            f"{MAX_GENERATED_VALUES:,} values. Generate them in batches, each with its own seed."
+        )

@@ -1,0 +1,1 @@
+"""Floods, droughts and inflow forecasts."""

@@ -1,0 +1,1 @@
+"""From notebook cells to a built book."""

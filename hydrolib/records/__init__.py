@@ -1,0 +1,1 @@
+"""Streamflow records: reading files, units, the calendar and gaps."""

@@ -1,0 +1,34 @@
+"""What every result shares: a readable printout and a DataFrame."""
+
+from dataclasses import dataclass, fields
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """Base of the result dataclasses. Fields declared with ``repr=False`` stay out of both views."""
+
+    def _shown(self) -> dict[str, object]:
+        return {field.name: getattr(self, field.name) for field in fields(self) if field.repr}
+
+    def to_frame(self) -> pd.DataFrame:
+        """The result's single values, one to a row."""
+        values = {name: value for name, value in self._shown().items() if np.isscalar(value)}
+        return pd.Series(values, name="value", dtype=object).to_frame()
+
+    def __repr__(self) -> str:
+        shown = self._shown()
+        width = max(map(len, shown), default=0)
+        lines = [f"  {name:<{width}}  {_brief(value)}" for name, value in shown.items()]
+        return "\n".join([type(self).__name__, *lines])
+
+
+def _brief(value: object) -> str:
+    if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
+        return " x ".join(f"{size:,}" for size in value.shape) + " values"
+    if isinstance(value, Real) and not isinstance(value, int):
+        return f"{float(value):,.0f}" if abs(float(value)) >= 1e4 else f"{float(value):.4g}"
+    return str(value).replace("\n", "\n  ")

@@ -1,0 +1,1 @@
+"""Methods that relate storage, draft and risk."""

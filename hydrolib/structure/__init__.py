@@ -1,0 +1,1 @@
+"""The statistical structure of a flow series, and generators of synthetic flows."""
