@@ -1,0 +1,125 @@
+"""Stall's method: storage from the driest spells of every length."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from hydrolib.errors import InputError
+from hydrolib.results import Result
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LowFlows(Result):
+    """The low-flow events of one record. Rank 1 is the driest event of its duration."""
+
+    years: float
+    longest: int  # months
+    mean: float  # inflow volume per month
+    volumes: pd.DataFrame  # a row per rank, a column per duration; NaN where the events have run out
+    starts: dict[int, list[int]] = field(repr=False)  # by duration, the positions in `months`
+    months: pd.Index = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The events' volumes, a row per return period in years and a column per duration."""
+        return self.volumes.set_axis((self.years / self.volumes.index).rename("return_period"))
+
+    def events(self, duration: int) -> pd.DataFrame:
+        """By rank: the return period, volume, and first and last month of the events of one duration."""
+        if duration not in self.starts:
+            raise InputError(f"The durations studied are 1 to {self.longest} months, not {duration}.")
+        volumes = self.volumes[duration].dropna()
+        starts = np.array(self.starts[duration])
+        columns = {
+            "return_period": self.years / volumes.index,
+            "volume": volumes,
+            "first": self.months[starts],
+            "last": self.months[starts + duration - 1],
+        }
+        return pd.DataFrame(columns, volumes.index)
+
+    def shortfalls(self, draft: float) -> pd.DataFrame:
+        """What a `draft` per month takes beyond what each event brings, laid out as `volumes`."""
+        if np.ndim(draft) or not 0 <= draft < np.inf:
+            raise InputError("Stall's method needs one draft volume per month, finite and not negative.")
+        return draft * self.volumes.columns.to_numpy() - self.volumes
+
+    def storage(self, draft: float) -> pd.DataFrame:
+        """By rank: the return period, the capacity, and the critical duration with its draft and inflow.
+
+        Where no event falls short of the draft, the capacity and the duration are zero.
+        """
+        shortfalls = self.shortfalls(draft)
+        capacity = shortfalls.max(axis=1).clip(lower=0)
+        duration = shortfalls.idxmax(axis=1).where(capacity > 0, 0)
+        columns = {
+            "return_period": self.years / capacity.index,
+            "duration": duration,
+            "draft": draft * duration,
+            "inflow": draft * duration - capacity,
+            "capacity": capacity,
+        }
+        return pd.DataFrame(columns, capacity.index)
+
+
+def low_flows(inflow: ArrayLike, longest: int | None = 60) -> LowFlows:
+    """Separate the driest spells of every duration from a monthly record.
+
+    Parameters
+    ----------
+    inflow
+        Monthly volumes of one record, in any unit. A Series lends its index to the events' dates.
+    longest
+        The longest duration studied, in months. ``None`` means the whole record.
+
+    Notes
+    -----
+    For each duration the driest window is taken, then the driest that shares no month with those
+    already taken, and so on. The first window that brings the mean inflow or more ends the list.
+    Of equal windows the earliest is taken. Rank m in n years has the return period n / m
+    (Leas and Domínguez, 1977, section 3.2).
+
+    A drought longer than `longest` is cut short and its storage is underestimated. With no limit,
+    the capacity of rank 1 is that of one pass of the sequent peak.
+
+    Examples
+    --------
+    >>> lows = low_flows([6, 1, 1, 4, 1, 1, 9, 9, 7, 2, 3, 4])
+    >>> lows.events(2)["volume"].tolist()
+    [2.0, 2.0, 5.0, 16.0]
+    >>> lows.storage(draft=3).loc[1, ["duration", "capacity"]].tolist()
+    [5.0, 7.0]
+    """
+    values = np.asarray(inflow, dtype=float)
+    if values.ndim != 1 or not values.size or not np.isfinite(values).all():
+        raise InputError("Stall's method needs one series of monthly volumes, with none missing.")
+    if longest is not None and not (longest >= 1 and float(longest).is_integer()):
+        raise InputError(f"The longest duration must be a whole number of months or None, not {longest}.")
+    longest = min(int(longest or values.size), values.size)
+    mean = float(values.mean())
+    starts, volumes = {}, np.full((values.size, longest), np.nan)
+    for duration in range(1, longest + 1):
+        sums = sliding_window_view(values, duration).sum(axis=1)
+        starts[duration] = _driest_apart(sums - duration * mean, duration, np.abs(values).max())
+        volumes[: len(starts[duration]), duration - 1] = sums[starts[duration]]
+    ranks = pd.RangeIndex(1, values.size + 1, name="rank")
+    table = pd.DataFrame(volumes, ranks, pd.RangeIndex(1, longest + 1, name="duration")).dropna(how="all")
+    months = inflow.index if isinstance(inflow, pd.Series) else pd.RangeIndex(values.size)
+    return LowFlows(values.size / 12, longest, mean, table, starts, months)
+
+
+def _driest_apart(surplus: np.ndarray, duration: int, scale: float) -> list[int]:
+    """The starts of the windows chosen, driest first, given each window's surplus over the mean."""
+    # Rounded, so that equal windows stay equal in any unit.
+    surplus = np.round(surplus / (scale or 1), 10)
+    free = np.ones(surplus.size, dtype=bool)
+    chosen = []
+    for start in np.argsort(surplus, kind="stable").tolist():
+        if free[start]:
+            chosen.append(start)
+            if surplus[start] >= 0:
+                break
+            free[max(start - duration + 1, 0) : start + duration] = False
+    return chosen
