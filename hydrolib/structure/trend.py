@@ -1,0 +1,191 @@
+"""Rank tests of whether a series has drifted (Mann-Kendall) or jumped (Pettitt)."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from hydrolib.errors import InputError, TooShort
+from hydrolib.results import Result
+
+MAX_VALUES = 15_000  # Sen's slope keeps every pair in memory: 0.9 GB at this length
+_PERIOD_NAMES = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Trend(Result):
+    """The Mann-Kendall test with Sen's slope."""
+
+    s: int  # rising pairs less falling pairs
+    variance: float  # of s when there is no trend, `inflation` included
+    z: float
+    p: float  # two-sided
+    slope: float
+    per: str  # the unit of time of the slope
+    inflation: float  # Hamed and Rao's factor on the variance; 1 when not asked for
+    n: int
+    missing: int  # values left out
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ChangePoint(Result):
+    """Pettitt's test."""
+
+    k: int  # the largest |U|
+    p: float  # two-sided
+    change: Hashable  # the index label of the last value before the change
+    position: int  # the number of values before the change
+    mean_before: float
+    mean_after: float
+    n: int
+    missing: int  # values left out
+    probability: pd.Series = field(repr=False)  # 1 - exp(-6U²/(n³ + n²)) for a change after each label
+
+
+def mann_kendall(series: ArrayLike, *, hamed_rao: bool = False, lags: int | None = 3) -> Trend:
+    """Test a series for a steady rise or fall, and measure its slope.
+
+    Parameters
+    ----------
+    series : list, array or pandas Series
+        Values in order of time. Missing ones are left out and counted.
+    hamed_rao : bool
+        Allow for autocorrelation, which makes the plain test find trends that are not there.
+    lags : int or None
+        How many lags that correction looks at; None for all.
+
+    Returns
+    -------
+    Trend
+        ``slope`` is the median slope of all pairs per unit of the index, so a gap keeps its length. For
+        dates the unit is the longest of year, month and day that holds at most one value; ``per`` names it.
+
+    Notes
+    -----
+    The variance allows for ties and z has the continuity correction. Hamed and Rao (1998) multiply the
+    variance by a factor built on the significant rank autocorrelations of the detrended series. Chance
+    can take that factor below 1, even below 0, so it is never allowed to shrink the variance.
+
+    Examples
+    --------
+    >>> trend = mann_kendall([1, 2, 2, 3, 3, 3, 4])
+    >>> trend.s, round(trend.variance, 3), round(trend.z, 4)
+    (17, 39.667, 2.5404)
+    """
+    values, missing = _observed(series)
+    x, n = values.to_numpy(), len(values)
+    if n > MAX_VALUES:
+        raise InputError(
+            f"{n:,} values is past the {MAX_VALUES:,} that Sen's slope takes. Test monthly or annual values."
+        )
+    if lags is not None and lags < 1:
+        raise InputError(f"lags is {lags}. Give a whole number from 1 up, or None for all lags.")
+    time, per = _time_axis(values.index)
+    slopes = np.empty(n * (n - 1) // 2)
+    start = 0
+    for lag in range(1, n):
+        np.divide(x[lag:] - x[:-lag], time[lag:] - time[:-lag], out=slopes[start : start + n - lag])
+        start += n - lag
+    s = int(np.count_nonzero(slopes > 0) - np.count_nonzero(slopes < 0))
+    slope = float(np.median(slopes, overwrite_input=True))
+
+    ties = np.unique(x, return_counts=True)[1]
+    inflation = _hamed_rao_factor(x - slope * (time - time[0]), lags) if hamed_rao else 1.0
+    variance = inflation * float(n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18
+    z = float((s - np.sign(s)) / np.sqrt(variance)) if s else 0.0
+    return Trend(s, variance, z, float(2 * special.ndtr(-abs(z))), slope, per, inflation, n, missing)
+
+
+def pettitt(series: ArrayLike) -> ChangePoint:
+    """Find the likeliest single jump in the level of a series, and test it.
+
+    Parameters
+    ----------
+    series : list, array or pandas Series
+        Values in order of time. Missing ones are left out and counted.
+
+    Returns
+    -------
+    ChangePoint
+        ``change`` labels the last value before the jump; ``probability`` scores every other place too.
+
+    Notes
+    -----
+    U_t sums sign(x_i - x_j) over all i ≤ t < j, K is the largest |U_t|, and p = 2 exp(-6K²/(n³ + n²)), at
+    most 1. The approximation is good for small p and too large otherwise. It assumes independent values.
+
+    Examples
+    --------
+    >>> jump = pettitt(pd.Series([3, 1, 2, 8, 9, 7], index=range(2001, 2007)))
+    >>> jump.change, jump.k, jump.mean_before, jump.mean_after
+    (2003, 9, 2.0, 8.0)
+    """
+    values, missing = _observed(series)
+    n = len(values)
+    u = np.cumsum(2 * stats.rankdata(values) - (n + 1))[:-1]
+    one_sided = np.exp(-6 * u**2 / (n**3 + n**2))
+    last = int(np.argmax(np.abs(u)))
+    return ChangePoint(
+        k=round(abs(u[last])),
+        p=min(1.0, 2 * float(one_sided[last])),
+        change=values.index.tolist()[last],
+        position=last + 1,
+        mean_before=float(values.iloc[: last + 1].mean()),
+        mean_after=float(values.iloc[last + 1 :].mean()),
+        n=n,
+        missing=missing,
+        probability=pd.Series(1 - one_sided, values.index[:-1], name="probability"),
+    )
+
+
+def _observed(series: ArrayLike) -> tuple[pd.Series, int]:
+    """The values that are there, in order of time, and the number that are not."""
+    try:
+        values = pd.Series(series, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError("A trend test takes one series of numbers, such as `record.annual`.") from error
+    if np.isinf(values).any():
+        raise InputError("The series holds an infinite value. Remove it, or mark it as missing with NaN.")
+    if not values.index.is_unique:
+        raise InputError("The series has two values for one time. Keep one of them, or their mean.")
+    if _is_time(values.index):
+        values = values.sort_index()
+    observed = values.dropna()
+    if len(observed) < 3:
+        raise TooShort(f"A trend test needs at least 3 values, and the series has {len(observed)}.")
+    return observed, len(values) - len(observed)
+
+
+def _is_time(index: pd.Index) -> bool:
+    return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(index)
+
+
+def _time_axis(index: pd.Index) -> tuple[np.ndarray, str]:
+    """The index as numbers, and the name of their unit."""
+    if isinstance(index, pd.DatetimeIndex):
+        for frequency in "YMD":
+            if (periods := index.tz_localize(None).to_period(frequency)).is_unique:
+                return _time_axis(periods)
+        return ((index - index[0]) / pd.Timedelta(days=1)).to_numpy(), "day"
+    if isinstance(index, pd.PeriodIndex):
+        return index.asi8.astype(float), _PERIOD_NAMES.get(index.freqstr.split("-")[0], "period")
+    if _is_time(index):
+        return index.to_numpy(float), "unit of the index"
+    return np.arange(len(index), dtype=float), "step"
+
+
+def _hamed_rao_factor(detrended: np.ndarray, lags: int | None) -> float:
+    n = len(detrended)
+    # The pair that sets the slope ties exactly once detrended; rounding must not decide its order.
+    scale = np.abs(detrended).max() or 1.0
+    ranks = stats.rankdata(np.round(detrended / scale, 10)) - (n + 1) / 2
+    if not ranks.any():
+        return 1.0
+    r = (np.correlate(ranks, ranks, "full")[n:] / (ranks @ ranks))[:lags]
+    left = n - np.arange(1, len(r) + 1)
+    weights = left * (left - 1) * (left - 2) / (n * (n - 1) * (n - 2))
+    significant = np.abs(r) > special.ndtri(0.975) / np.sqrt(n)
+    return max(1.0, 1 + 2 * float(np.sum(weights * r * significant)))
