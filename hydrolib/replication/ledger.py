@@ -1,0 +1,168 @@
+"""The ledger: every printed table and figure, compared cell by cell with its recomputation."""
+
+import pkgutil
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hydrolib import replication
+from hydrolib.replication.cells import (
+    AGREEING,
+    STATUSES,
+    UNAVAILABLE,
+    Band,
+    agreement,
+    is_typing_fault,
+)
+from hydrolib.replication.sources import SOURCES, anchor_id, item_name
+from hydrolib.resources import DATA
+
+__all__ = ["UNAVAILABLE", "Band", "Entry", "Item", "all_items", "check", "printed_table"]
+
+Recomputation = Callable[[], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Item:
+    """A printed table or figure, the chapter (`page`) that rebuilds it, and how.
+
+    `compute` gives a frame whose labels cover those of the printed file. Each of `explanations`
+    recomputes cells under a fault of the source; an erratum that names one must agree with it.
+    """
+
+    source: str
+    kind: str
+    number: str
+    title: str
+    page: str
+    compute: Recomputation | None = None
+    explanations: Mapping[str, Recomputation] = field(default_factory=dict)
+    note: str = ""
+    unavailable: bool = False
+
+    @property
+    def name(self) -> str:
+        """Such as "Table 26"."""
+        return item_name(self.source, self.kind, [self.number])
+
+    @property
+    def anchor(self) -> str:
+        """Where it stands in the built book."""
+        return f"{self.page}.html#{anchor_id(self.source, self.kind, self.number)}"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One printed value and the verdict on it."""
+
+    row: str
+    column: str
+    printed: str
+    computed: Any
+    status: str
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An item with the verdicts on its cells."""
+
+    item: Item
+    cells: tuple[Cell, ...]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """Cells per status. An unavailable item with no printed cells counts as one."""
+        found = Counter(cell.status for cell in self.cells)
+        if self.item.unavailable and not found["unavailable"]:
+            found["unavailable"] = 1
+        return {status: found[status] for status in STATUSES}
+
+    @property
+    def note(self) -> str:
+        """The item's own remark, and for a figure the fact that the original was not seen."""
+        drawn = self.item.kind == "figure" and not self.item.unavailable
+        unseen = "Drawn from its caption and the text; not compared with the original." if drawn else ""
+        return f"{self.item.note} {unseen}".strip()
+
+
+def _path(source: str, kind: str, number: str, suffix: str = "csv") -> Path:
+    return DATA / "printed" / source / f"{kind}-{number}.{suffix}"
+
+
+def printed_table(source: str, kind: str, number: str | int) -> pd.DataFrame:
+    """A printed table as the text has it: strings, blank where nothing is printed."""
+    table = pd.read_csv(_path(source, kind, str(number)), dtype=str, keep_default_na=False)
+    return table.set_index(table.columns[0])
+
+
+def _by_label(table: pd.DataFrame) -> dict[tuple[str, str], Any]:
+    columns = [str(column) for column in table.columns]
+    return {
+        (str(row), column): value
+        for row, values in zip(table.index, table.to_numpy(dtype=object), strict=True)
+        for column, value in zip(columns, values, strict=True)
+    }
+
+
+def check(item: Item) -> Entry:
+    """Judge every printed cell of an item."""
+    key = item.source, item.kind, item.number
+    if not _path(*key).exists() and item.compute is None and (item.kind == "figure" or item.unavailable):
+        return Entry(item, ())
+    table = printed_table(*key)
+    printed = {place: text for place, text in _by_label(table).items() if text}
+    if not (table.index.is_unique and printed):
+        raise ValueError(f"{_path(*key)} is empty or repeats a row label.")
+    if item.compute:
+        computed = _by_label(item.compute())
+    else:
+        computed = dict.fromkeys(printed, UNAVAILABLE if item.unavailable else None)
+    errata = {}
+    if _path(*key, "errata.csv").exists():
+        lines = pd.read_csv(_path(*key, "errata.csv"), dtype=str, keep_default_na=False)
+        errata = {(line["row"], line["column"]): line for line in lines.to_dict("records")}
+    explained = {cause: _by_label(recompute()) for cause, recompute in item.explanations.items()}
+
+    cells = []
+    for place, text in printed.items():
+        under = {cause: values.get(place) for cause, values in explained.items()}
+        verdict = _judge(text, computed.get(place), errata.get(place), under)
+        cells.append(Cell(*place, text, computed.get(place), *verdict))
+    stray = "The errata file lists a cell that is not printed."
+    cells += [Cell(*place, "", None, "mismatch", stray) for place in errata if place not in printed]
+    return Entry(item, tuple(cells))
+
+
+def _judge(
+    printed: str, computed: Any, erratum: Mapping[str, str] | None, explained: Mapping[str, Any]
+) -> tuple[str, str]:
+    if computed is None:
+        return "mismatch", "Nothing was recomputed for this cell."
+    status = agreement(printed, computed)
+    if erratum is None:
+        return status, "It differs, and the errata file does not list it." if status == "mismatch" else ""
+    if status != "mismatch":
+        return "mismatch", "The errata file lists it, but it does not differ."
+    cause, intended = erratum["cause"], erratum["intended"]
+    if cause == "unexplained":
+        return "unexplained", erratum["reason"]
+    if cause == "slip":
+        shown = is_typing_fault(printed, intended) and agreement(intended, computed) in AGREEING
+    else:
+        shown = agreement(printed, explained.get(cause)) in AGREEING
+    if not shown:
+        return "mismatch", f"The listed cause ({cause}) does not give the printed value."
+    return "erratum", erratum["reason"]
+
+
+def all_items() -> list[Item]:
+    """The `ITEMS` of every module of this package, in the order of the sources."""
+    modules = pkgutil.walk_packages(replication.__path__, f"{replication.__name__}.")
+    items = [item for module in modules for item in getattr(import_module(module.name), "ITEMS", ())]
+    return sorted(items, key=lambda i: (list(SOURCES).index(i.source), i.kind != "table", i.number.zfill(3)))
