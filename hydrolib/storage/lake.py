@@ -1,0 +1,169 @@
+"""The shape of a lake, and the water it gains and loses through its surface and bed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hydrolib.errors import InputError
+from hydrolib.storage.volumes import as_volumes
+
+_MAX_PASSES = 30
+
+
+@dataclass(frozen=True)
+class PowerShape:
+    """A lake whose volume and area are powers of the level above its lowest point.
+
+    Examples
+    --------
+    >>> cone = PowerShape(volume_factor=1, volume_power=3, area_factor=3, area_power=2)
+    >>> float(cone.volume(2)), float(cone.area(2)), float(cone.level(8))
+    (8.0, 12.0, 2.0)
+    """
+
+    volume_factor: float
+    volume_power: float
+    area_factor: float
+    area_power: float
+
+    def __post_init__(self) -> None:
+        positive = (self.volume_factor, self.volume_power, self.area_factor)
+        if not (all(0 < value < np.inf for value in positive) and 0 <= self.area_power < np.inf):
+            raise InputError(f"A lake grows as it fills, so its factors and powers must be positive: {self}.")
+
+    @classmethod
+    def through(cls, level: float, volume: float, power: float = 3.0) -> "PowerShape":
+        """The lake that holds `volume` at `level`. `power` is 1 for upright banks and 3 for a cone."""
+        if not level > 0:
+            raise InputError(f"The level is measured from the lake bed and must be positive, not {level}.")
+        factor = volume / level**power
+        return cls(factor, power, factor * power, power - 1)
+
+    def volume(self, level: ArrayLike) -> np.ndarray:
+        return self.volume_factor * np.maximum(level, 0.0) ** self.volume_power
+
+    def level(self, volume: ArrayLike) -> np.ndarray:
+        return (np.maximum(volume, 0.0) / self.volume_factor) ** (1 / self.volume_power)
+
+    def area(self, level: ArrayLike) -> np.ndarray:
+        return self.area_factor * np.maximum(level, 0.0) ** self.area_power
+
+
+class TableShape:
+    """A surveyed lake, linear between the rows of its table. Above the last row the survey is silent.
+
+    Examples
+    --------
+    >>> valley = TableShape(levels=[100, 110, 120], areas=[0, 2, 6], volumes=[0, 10, 50])
+    >>> float(valley.volume(115)), float(valley.area(valley.level(5)))
+    (30.0, 1.0)
+    """
+
+    def __init__(self, levels: ArrayLike, areas: ArrayLike, volumes: ArrayLike) -> None:
+        columns = [np.asarray(column, dtype=float) for column in (levels, areas, volumes)]
+        if any(column.shape != columns[0].shape or column.ndim != 1 or column.size < 2 for column in columns):
+            raise InputError("Give levels, areas and volumes as three lists of one length, at least 2.")
+        self.levels, self.areas, self.volumes = columns
+        rising = (np.diff(self.levels) > 0) & (np.diff(self.volumes) > 0) & (np.diff(self.areas) >= 0)
+        if not (np.isfinite(columns).all() and rising.all() and min(self.areas[0], self.volumes[0]) >= 0):
+            raise InputError("Levels, areas and volumes must rise down the table, from the lake bed upwards.")
+
+    def volume(self, level: ArrayLike) -> np.ndarray:
+        return _read_off(level, self.levels, self.volumes, "level")
+
+    def level(self, volume: ArrayLike) -> np.ndarray:
+        return _read_off(volume, self.volumes, self.levels, "volume")
+
+    def area(self, level: ArrayLike) -> np.ndarray:
+        return _read_off(level, self.levels, self.areas, "level")
+
+
+def _read_off(value: ArrayLike, known: np.ndarray, wanted: np.ndarray, name: str) -> np.ndarray:
+    value = np.asarray(value, dtype=float)
+    if value.max() > known[-1] + 1e-9 * (known[-1] - known[0]):
+        raise InputError(
+            f"A {name} of {value.max():g} is above the lake's table, which ends at {known[-1]:g}. Extend the table."
+        )
+    return np.interp(value, known, wanted)
+
+
+@dataclass(frozen=True, eq=False)
+class Lake:
+    """What `simulate` needs to count evaporation, rain and seepage.
+
+    Parameters
+    ----------
+    shape
+        A `PowerShape` or a `TableShape`.
+    evaporation, rain
+        Depths per step: one, twelve that repeat from the first step, or one per step. With areas in km²,
+        metres give hm³ and millimetres give thousands of m³.
+    seepage
+        The share of the whole contents that leaks away in a step.
+    dead_storage
+        The volume below the outlet. It cannot be released, but it evaporates and seeps.
+
+    Examples
+    --------
+    >>> from hydrolib.storage.simulation import simulate
+    >>> tank = Lake(PowerShape.through(level=5, volume=10, power=1), evaporation=0.5)
+    >>> simulate([0, 0], 1, capacity=10, lake=tank).storage
+    array([8., 6.])
+    """
+
+    shape: PowerShape | TableShape
+    evaporation: ArrayLike = 0.0
+    rain: ArrayLike = 0.0
+    seepage: float = 0.0
+    dead_storage: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("evaporation", "rain", "seepage", "dead_storage"):
+            values = np.asarray(getattr(self, name), dtype=float)
+            if not (np.isfinite(values) & (values >= 0)).all():
+                raise InputError(f"The lake's {name.replace('_', ' ')} must be zero or more, with no gaps.")
+        if self.seepage >= 1:
+            raise InputError("Seepage is a share of the contents per step, below 1: write 0.01 for 1%.")
+
+    @property
+    def largest_capacity(self) -> float:
+        """The live storage at the top of a surveyed table. A power law has no top."""
+        return self.shape.volumes[-1] - self.dead_storage if isinstance(self.shape, TableShape) else np.inf
+
+    def net_depth(self, inflow: np.ndarray) -> np.ndarray:
+        """Evaporation less rain in each step of these inflows."""
+        try:
+            return as_volumes(inflow, self.evaporation)[1] - as_volumes(inflow, self.rain)[1]
+        except InputError:
+            raise InputError(
+                f"Evaporation and rain need one depth, twelve, or one for each of the {inflow.shape[-1]} steps."
+            ) from None
+
+    def loss(
+        self,
+        storage: np.ndarray,
+        inflow: np.ndarray,
+        target: np.ndarray,
+        depth: np.ndarray,
+        capacity: np.ndarray,
+    ) -> np.ndarray:
+        """The net loss in one step, from the mean of the lake's opening and closing size.
+
+        The closing size depends on the loss, so the two are iterated until they agree.
+        """
+        opening = storage + self.dead_storage
+        opening_loss = self._loss_at(opening, depth)
+        present = opening + inflow
+        settled = 1e-12 * (capacity + present)
+        loss = np.minimum(opening_loss, present)
+        for _ in range(_MAX_PASSES):
+            available = storage + inflow - loss
+            closing = np.minimum(available - np.clip(available, 0, target), capacity) + self.dead_storage
+            previous, loss = loss, np.minimum((opening_loss + self._loss_at(closing, depth)) / 2, present)
+            if (np.abs(loss - previous) <= settled).all():
+                break
+        return loss
+
+    def _loss_at(self, contents: np.ndarray, depth: np.ndarray) -> np.ndarray:
+        return depth * self.shape.area(self.shape.level(contents)) + self.seepage * contents
