@@ -6,7 +6,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hydrolib.records.calendar import hm3_per_m3s
+from hydrolib.errors import InputError, TooShort
+from hydrolib.records.calendar import MONTH_NAMES, hm3_per_m3s
+from hydrolib.records.gaps import GAP_RULES, MONTH_RULES, fill_gaps, longest_stretch, monthly_means
+from hydrolib.records.remarks import count, gap_warnings, month_notes, some, value_warnings
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -22,6 +25,26 @@ class Record:
     format: str = "pandas Series"
     unit: str = "m3/s"  # the unit found in the file
     water_year: int = 1  # the month in which a year starts
+    station: str | None = None  # the station's code in its file, as ``--station`` takes it
+    gaps: str = "auto"  # one of GAP_RULES
+    month_rule: str = "wmo"  # one of MONTH_RULES
+    reading_notes: tuple[str, ...] = ()
+    reading_warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.water_year not in range(1, 13):
+            raise InputError(f"--water-year is the number of a month, 1 to 12, not {self.water_year!r}.")
+        if self.gaps not in GAP_RULES:
+            raise InputError(f"--gaps is one of {', '.join(GAP_RULES)}, not {self.gaps!r}.")
+        if self.month_rule not in MONTH_RULES:
+            raise InputError(f"--month-rule is one of {', '.join(MONTH_RULES)}, not {self.month_rule!r}.")
+        if self.gaps == "refuse" and len(self._unbroken) < self.all_months.count():
+            inner = self.all_months[self.all_months.first_valid_index() : self.all_months.last_valid_index()]
+            missing = inner.index[inner.isna()]
+            raise InputError(
+                f"The record lacks {count(len(missing), 'month')} ({some(missing)}) and --gaps is 'refuse'. "
+                "Complete the file, or choose --gaps auto, fill or longest."
+            )
 
     @classmethod
     def from_series(cls, series: pd.Series, name: str = "Station") -> "Record":
@@ -35,25 +58,56 @@ class Record:
         """``"day"`` or ``"month"``."""
         return "day" if self.flow.index.freqstr == "D" else "month"
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """Everything assumed in reading and completing the record, in plain-text sentences."""
-        return ()
+        notes = list(self.reading_notes)
+        if self.step == "day":
+            notes += month_notes(self.flow, self.all_months, self.month_rule)
+        if len(self._unbroken) and (spare := len(self.monthly) - 12 * self.years):
+            notes.append(
+                f"Years start in {MONTH_NAMES[self.water_year - 1]}. Statistics by year leave out "
+                f"{count(spare, 'month')} of incomplete years at the ends."
+            )
+        return tuple(notes)
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What could make an answer wrong, in plain-text sentences."""
-        return ()
+        suspect = value_warnings(self.flow, self.step)
+        return (*self.reading_warnings, *suspect, *gap_warnings(self.all_months, self._unbroken))
+
+    @cached_property
+    def all_months(self) -> pd.Series:
+        """Every month of the span in m³/s, NaN where missing, before any gap is filled."""
+        return monthly_means(self.flow, self.month_rule)
+
+    @cached_property
+    def _unbroken(self) -> pd.Series:
+        return longest_stretch(fill_gaps(self.all_months, GAP_RULES[self.gaps]))
 
     @cached_property
     def monthly(self) -> pd.Series:
         """The unbroken monthly flows in m³/s that sequential methods use. May start in any month."""
-        return self.flow.groupby(self.flow.index.asfreq("M")).mean()
+        if self._unbroken.empty:
+            raise TooShort(
+                f"{self.name} has no month with enough days for a monthly mean "
+                f"({MONTH_RULES[self.month_rule]}). Use a longer record, or another --month-rule."
+            )
+        return self._unbroken
 
     @cached_property
     def filled(self) -> pd.Series:
         """True for each month of `monthly` that was estimated, not observed."""
-        return pd.Series(False, self.monthly.index)
+        return self.all_months[self.monthly.index].isna()
+
+    @cached_property
+    def monthly_rainfall(self) -> pd.Series | None:
+        """Rainfall in mm for each month of `monthly`, NaN where missing; None without rainfall."""
+        if self.rainfall is None:
+            return None
+        means = monthly_means(self.rainfall, self.month_rule).reindex(self.monthly.index)
+        return means * means.index.days_in_month if self.step == "day" else means
 
     @cached_property
     def volumes(self) -> pd.Series:
@@ -85,3 +139,19 @@ class Record:
     def years(self) -> int:
         """The number of whole water years in `monthly`."""
         return len(self.by_year)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The months that the methods use: flow, volume, whether filled, and rainfall if there is any."""
+        columns = {"flow_m3s": self.monthly, "volume_hm3": self.volumes, "filled": self.filled}
+        rain = {} if self.rainfall is None else {"rain_mm": self.monthly_rainfall}
+        return pd.DataFrame(columns | rain).rename_axis("month")
+
+    def __repr__(self) -> str:
+        span, values = self.flow.index, self.flow.count()
+        lines = [
+            f"Record of {self.name}",
+            f"{span[0]} to {span[-1]}: {count(values, self.step)}, {len(span) - values:,} missing",
+            f"mean of the values {self.flow.mean():,.6g} m³/s",
+            *(f"warning: {warning}" for warning in self.warnings),
+        ]
+        return "\n  ".join(lines)
