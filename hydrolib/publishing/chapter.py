@@ -1,0 +1,213 @@
+"""What a notebook calls to put sentences, tables and figures on its page.
+
+Each call displays something that JupyterLab can show, and keeps the book's version of it in the
+output's metadata. A notebook therefore writes no file.
+"""
+
+import base64
+import io
+import json
+import re
+import warnings
+from collections.abc import Sequence
+from html import escape
+from typing import Any, TypeVar
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from hydrolib.plots.style import STATION_COLOURS, STYLE
+from hydrolib.publishing import myst
+from hydrolib.publishing.references import reference_list
+from hydrolib.publishing.stations import Station, read_stations
+from hydrolib.publishing.tables import Digits, csv_table, markdown_table
+from hydrolib.publishing.text import listing, literal, plural, unescaped
+from hydrolib.records.calendar import hm3_per_m3s
+from hydrolib.records.record import Record
+from hydrolib.replication.sources import SOURCES, anchor_id, item_name
+from hydrolib.replication.thesis.conventions import STATIONS
+
+T = TypeVar("T")
+_DPI = 140
+
+
+class Chapter:
+    """The page of one chapter, for the given stations.
+
+    Attributes
+    ----------
+    records
+        The stations, read.
+    published
+        True for exactly the two stations of the thesis, when comparison with print makes sense.
+    """
+
+    def __init__(self, name: str, stations: Station | Sequence[Station]) -> None:
+        self.name = name
+        self.records = read_stations(stations)
+        self.published = tuple(record.key for record in self.records) == STATIONS
+        plt.rcParams.update(STYLE)
+
+    def _position(self, record: Record) -> int:
+        """Records that are not among the stations, such as a daily example, come after them."""
+        names = [own.name for own in self.records]
+        return names.index(record.name) if record.name in names else len(names)
+
+    def colour(self, record: Record) -> str:
+        """The station's colour, the same in every figure."""
+        thesis_twin = (record.key or "").removesuffix("-ons")
+        twin = self.published and thesis_twin in STATIONS
+        position = STATIONS.index(thesis_twin) if twin else self._position(record)
+        return STATION_COLOURS[position % len(STATION_COLOURS)]
+
+    def slug(self, record: Record, name: str) -> str:
+        """A table's or figure's name, made unique to the station."""
+        return f"{name}-{record.key or self._position(record) + 1}"
+
+    def pick(self, record: Record, first: T, second: T) -> T | None:
+        """`first` for Três Marias, `second` for Salto Osório, None for any other station."""
+        return dict(zip(STATIONS, (first, second), strict=True)).get(record.key or "")
+
+    def having(self, *, years: int, method: str) -> list[Record]:
+        """The records with enough whole years; a sentence says what each other one lacks."""
+        for record in self.records:
+            if record.years < years:
+                self.say(
+                    f"{method[0].upper()}{method[1:]} needs at least {plural(years, 'whole year')} of "
+                    f"unbroken record, and {literal(record.name)} has {record.years}."
+                )
+        return [record for record in self.records if record.years >= years]
+
+    def require(self, *, years: int, method: str) -> list[Record]:
+        """As `having`, but the chapter ends here when no record is left."""
+        records = self.having(years=years, method=method)
+        if not records:
+            warnings.filterwarnings("ignore", "To exit")
+            raise SystemExit(0)  # papermill takes this as a clean end
+        return records
+
+    def say(self, markdown: str) -> None:
+        """A computed paragraph."""
+        _show(markdown, markdown)
+
+    def note(self, title: str, markdown: str, *, kind: str = "note") -> None:
+        """A titled box."""
+        quoted = f"**{title}**\n\n{markdown}".replace("\n", "\n> ")
+        _show(f"> {quoted}", myst.directive("admonition", title, markdown, class_=kind))
+
+    def warn(self, markdown: str) -> None:
+        """A box on something that could make the answer wrong."""
+        self.note("Warning", markdown, kind="warning")
+
+    def printed(self, title: str, markdown: str) -> None:
+        """A box on what the source printed, shown only for the published stations."""
+        if self.published:
+            self.note(title, markdown, kind="printed")
+
+    def table(
+        self,
+        frame: pd.DataFrame | pd.Series,
+        slug: str,
+        caption: str,
+        *,
+        digits: Digits = None,
+        fold: bool | str = False,
+        rebuilds: str | None = None,
+    ) -> None:
+        """A numbered table, also offered as CSV. `fold` hides it under its first sentence, or a title."""
+        name, body = self._id(slug), markdown_table(frame, digits)
+        caption, ids = self._credited(caption, rebuilds)
+        block = myst.directive("table", caption, body, name=f"table-{name}")
+        shown = f"{caption}\n\n{body}"
+        if fold:
+            title = _fold_title("Table", caption, fold)
+            shown = f"<details><summary>{escape(unescaped(title))}</summary>\n\n{shown}\n\n</details>"
+            block = myst.directive("dropdown", title, block)
+        _show(shown, myst.anchors(ids) + block, table=f"{name}.csv", csv=csv_table(frame))
+
+    def figure(
+        self,
+        figure: Figure,
+        slug: str,
+        caption: str,
+        *,
+        alt: str,
+        fold: bool | str = False,
+        rebuilds: str | None = None,
+    ) -> None:
+        """A numbered figure; `alt` tells a reader who cannot see it what it shows."""
+        name, alt = self._id(slug), " ".join(unescaped(alt).split())
+        caption, ids = self._credited(caption, rebuilds)
+        image = f"figures/{name}.png"
+        block = myst.directive("figure", image, caption, name=f"figure-{name}", alt=alt)
+        if fold:
+            block = myst.directive("dropdown", _fold_title("Figure", caption, fold), block)
+        book = {"myst": myst.anchors(ids) + block, "image": image}
+        width = {"width": round(figure.get_figwidth() * 96)}
+        bundle = {"image/png": self._png(figure), "text/plain": alt}
+        display(bundle, raw=True, metadata={"book": book, "image/png": width})
+        _show(f"*{caption}*", "")
+
+    def explorer(self, record: Record) -> None:
+        """Sliders for draft and capacity over the record's storage trace; see _static/explorer.js."""
+        first = record.monthly.index[0]
+        data = {
+            "name": record.name,
+            "colour": self.colour(record),
+            "year": first.year,
+            "month": first.month,
+            "meanFlow": record.mean_flow,
+            "inflow": record.volumes.tolist(),
+            "hm3PerFlow": hm3_per_m3s(record.monthly.index).tolist(),
+            "filled": [step for step, filled in enumerate(record.filled) if filled],
+        }
+        element = f'<div class="explorer" data-record="{escape(json.dumps(data))}"></div>'
+        _show("*The built page has sliders here. In a notebook, call `simulate`.*", myst.raw_html(element))
+
+    def references(self, *keys: str) -> None:
+        """The chapter's closing list of sources."""
+        self.say(f"## References\n\n{reference_list(keys)}")
+
+    def _id(self, slug: str) -> str:
+        return re.sub("[^a-z0-9]+", "-", f"{self.name}-{slug}".lower()).strip("-")
+
+    def _credited(self, caption: str, rebuilds: str | None) -> tuple[str, list[str]]:
+        """The caption naming what it rebuilds ("thesis table 26, 27; thesis figure 1-4"), and the anchors."""
+        caption = " ".join(caption.split())
+        if not (rebuilds and self.published):
+            return caption, []
+        ids, names = [], []
+        for claim in rebuilds.split(";"):
+            source, kind, listed = claim.split(maxsplit=2)
+            numbers = []
+            for part in listed.replace(" ", "").split(","):
+                first, _, last = part.partition("-")
+                numbers += [str(n) for n in range(int(first), int(last) + 1)] if last else [first]
+            ids += [anchor_id(source, kind, number) for number in numbers]
+            names.append(item_name(source, kind, numbers))
+        return f"{caption} Rebuilds {listing(names)} of {SOURCES[source]}.", ids
+
+    def _png(self, figure: Figure) -> str:
+        dollars = [record.name for record in self.records if "$" in record.name]
+        for text in figure.findobj(Text) if dollars else ():
+            if any(name in text.get_text() for name in dollars):
+                text.set_parse_math(False)
+        picture = io.BytesIO()
+        with warnings.catch_warnings():
+            # A station named in a script that the font lacks still prints in the caption.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+            figure.savefig(picture, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
+        plt.close(figure)
+        return base64.b64encode(picture.getvalue()).decode()
+
+
+def _fold_title(kind: str, caption: str, fold: bool | str) -> str:
+    return fold if isinstance(fold, str) else f"{kind}: " + re.split(r"(?<!\\)\.(?: |$)", caption)[0]
+
+
+def _show(markdown: str, for_book: str, **attachments: Any) -> None:
+    bundle = {"text/markdown": markdown, "text/plain": unescaped(markdown)}
+    display(bundle, raw=True, metadata={"book": {"myst": for_book, **attachments}})
