@@ -1,0 +1,27 @@
+title: How large must a reservoir be?
+author: the reservoir-capacity-book contributors
+copyright: "2026"
+only_build_toc_files: true
+
+# `hydrolib build` runs the notebooks with papermill and stages their pages before this is read.
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
+  recursive_update: true
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    html_copy_source: false
+    html_show_sourcelink: false
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    smartquotes: false  # a station's name prints as typed
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: false
+      use_fullscreen_button: false

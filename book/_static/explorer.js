@@ -1,0 +1,117 @@
+// Sliders for draft and capacity over a record's storage trace. It follows hydrolib's `simulate`:
+// start full, release the draft if the water is there, spill what does not fit.
+(() => {
+  "use strict";
+
+  const FAILED = "#CC3311";
+  const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+  const sum = (values) => values.reduce((total, value) => total + value, 0);
+  const number = (value) =>
+    value.toLocaleString("en", value >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
+  // Rounded down, so that a reservoir that fails never reads 100%.
+  const percent = (share) => `${Math.floor(share * 1000 + 1e-9) / 10}%`;
+
+  function simulate(inflow, draft, capacity) {
+    let stored = capacity;
+    let supplied = 0;
+    const failed = [];
+    const storage = inflow.map((volume, step) => {
+      const release = Math.min(draft[step], stored + volume);
+      if (release < draft[step] * (1 - 1e-9)) failed.push(step);
+      supplied += release;
+      stored = Math.min(capacity, stored + volume - release);
+      return stored;
+    });
+    return { storage, failed, volumetric: supplied / sum(draft) };
+  }
+
+  function deepestDeficit(inflow, draft) {
+    let deficit = 0;
+    return inflow.reduce((deepest, volume, step) => {
+      deficit = Math.max(0, deficit + draft[step] - volume);
+      return Math.max(deepest, deficit);
+    }, 0);
+  }
+
+  function ticks(low, high, most) {
+    const power = 10 ** Math.floor(Math.log10((high - low) / most));
+    const step = [1, 2, 5, 10].map((n) => n * power).find((size) => (high - low) / size <= most);
+    const first = Math.ceil(low / step);
+    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => (first + n) * step);
+  }
+
+  function chart(record, run, capacity, width) {
+    const [left, right, top, bottom] = [58, width - 14, 26, 220];
+    const steps = record.inflow.length;
+    const start = record.year + (record.month - 1) / 12;
+    const tallest = capacity || sum(record.inflow) / steps;
+    const x = (step) => left + ((right - left) * step) / steps;
+    const y = (volume) => bottom - ((bottom - top) * volume) / tallest;
+    const trace = run.storage.map((volume, step) => `${x(step + 1)},${y(volume)}`).join(" ");
+    const years = ticks(start, start + steps / 12, width / 80).filter(Number.isInteger);
+    return [
+      `<text x="0" y="12">Storage (hm³); failed months in red${record.filled.length ? ", filled ones ringed" : ""}</text>`,
+      ...ticks(0, tallest, 5).map(
+        (volume) =>
+          `<path d="M${left} ${y(volume)}H${right}" stroke="#8884"/>` +
+          `<text x="${left - 6}" y="${y(volume) + 4}" text-anchor="end">${number(volume)}</text>`,
+      ),
+      ...years.map((year) => `<text x="${x((year - start) * 12)}" y="252" text-anchor="middle">${year}</text>`),
+      `<polygon points="${left},${bottom} ${left},${y(capacity)} ${trace} ${right},${bottom}" fill="${record.colour}" opacity="0.7"/>`,
+      ...record.filled.map(
+        (step) => `<circle cx="${x(step + 1)}" cy="${y(run.storage[step])}" r="3" fill="none" stroke="currentColor"/>`,
+      ),
+      ...run.failed.map(
+        (step) =>
+          `<rect class="failed" data-step="${step}" x="${x(step)}" y="${bottom + 3}" height="14" ` +
+          `width="${Math.max(x(1) - left, 1.5)}" fill="${FAILED}"/>`,
+      ),
+    ].join("");
+  }
+
+  function verdict(record, run, needed) {
+    const steps = record.inflow.length;
+    const need = `Never to fail, this draft needs ${number(needed)} hm³ on one pass of the record.`;
+    if (!run.failed.length) return `${record.name}: no month fails. ${need}`;
+    const first = record.month - 1 + run.failed[0];
+    return (
+      `${record.name}: the supply fails in ${run.failed.length} of ${steps} months, first in ` +
+      `${MONTHS[first % 12]} ${record.year + Math.floor(first / 12)}. Time reliability ` +
+      `${percent(1 - run.failed.length / steps)}, volumetric ${percent(run.volumetric)}. ${need}`
+    );
+  }
+
+  function mount(element) {
+    const record = JSON.parse(element.dataset.record);
+    const year = record.meanFlow * 31.5576; // hm³ in a mean year
+    const draftAt = (share) => record.hm3PerFlow.map((factor) => factor * share * record.meanFlow);
+    const years = (share) => deepestDeficit(record.inflow, draftAt(share)) / year;
+    element.innerHTML = `
+      <label>Draft: <output></output><input name="draft" type="range" min="5" max="100" value="60"></label>
+      <label>Capacity: <output></output><input name="capacity" type="range" min="0" step="0.01"
+        max="${Math.floor(years(1)) + 1}" value="${(0.6 * years(0.6)).toFixed(2)}"></label>
+      <svg height="258" role="img" aria-label="Storage through the record, with the failed months marked"></svg>
+      <p class="verdict" aria-live="polite"></p>`;
+    const [draftInput, capacityInput] = element.querySelectorAll("input");
+    const [draftLabel, capacityLabel] = element.querySelectorAll("output");
+    const svg = element.querySelector("svg");
+
+    function update() {
+      const [share, capacity] = [draftInput.value / 100, capacityInput.value * year];
+      const run = simulate(record.inflow, draftAt(share), capacity);
+      const width = svg.clientWidth || 640;
+      draftLabel.textContent = `${draftInput.value}% of the mean flow, ${number(share * record.meanFlow)} m³/s`;
+      capacityLabel.textContent = `${number(capacity)} hm³, ${capacityInput.value} years of mean flow`;
+      svg.setAttribute("viewBox", `0 0 ${width} 258`);
+      svg.innerHTML = chart(record, run, capacity, width);
+      element.querySelector(".verdict").textContent = verdict(record, run, years(share) * year);
+      element.run = { ...run, capacity };
+    }
+
+    element.addEventListener("input", update);
+    window.addEventListener("resize", update);
+    update();
+  }
+
+  document.addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(mount));
+})();

@@ -1,0 +1,49 @@
+"""The mass curve of a record, and a reservoir's life on it."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hydrolib.plots.style import PALETTE, axes_or_new, decimal_years, mark_filled
+from hydrolib.records.record import Record
+from hydrolib.storage.sequent_peak import SequentPeak
+
+
+def plot_mass_curve(record: Record, result: SequentPeak, colour: str, ax: Axes | None = None) -> Axes:
+    """Cumulative inflow less draft, its running peak, and the critical period where there is one."""
+    ax, period = axes_or_new(ax), result.critical_period()
+    steps = len(record.monthly)
+    shown = steps if period is None or period.last < steps else min(period.last + 25, 2 * steps)
+    months = pd.period_range(record.monthly.index[0], periods=shown, freq="M")
+    years = decimal_years(months)
+    mass = np.cumsum(np.resize(result.inflow - result.draft, shown))
+    peaks = mass + result.deficit[:shown]
+    ax.plot(years, mass, color=colour, label="Inflow less draft, summed")
+    ax.plot(years, peaks, color=PALETTE[0], lw=0.7, label="Highest peak so far")
+    if period:
+        ax.axvspan(years[period.first] - 1 / 12, years[period.last], color=PALETTE[1], alpha=0.25, lw=0,
+                   label="Critical period")  # fmt: skip
+        ax.vlines(
+            years[period.last], mass[period.last], peaks[period.last], PALETTE[0], lw=3, label="Capacity"
+        )
+    if shown > steps:
+        ax.axvline(years[steps], color=PALETTE[5], ls=":", label="The record starts again")
+    mark_filled(ax, record, pd.Series(mass[:steps], months[:steps]))
+    ax.set(xlabel="Year", ylabel="Volume (hm³)", title=record.name)
+    ax.yaxis.set_major_formatter("{x:,g}")
+    return ax
+
+
+def plot_operation(
+    record: Record, storage: np.ndarray, spill: np.ndarray, colour: str, ax: Axes | None = None
+) -> Axes:
+    """Storage at the end of each month, with that month's spill stacked on it."""
+    ax, months = axes_or_new(ax), record.monthly.index
+    years = decimal_years(months)
+    ax.fill_between(years, storage, color=colour, alpha=0.55, lw=0, label="Storage")
+    ax.vlines(years, storage, storage + spill, color=PALETTE[5], lw=0.9, label="Spill in the month")
+    mark_filled(ax, record, pd.Series(storage, months))
+    ax.set(xlabel="Year", ylabel="Volume (hm³)", title=record.name)
+    ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter("{x:,g}")
+    return ax

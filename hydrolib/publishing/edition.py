@@ -1,0 +1,68 @@
+"""Which pages and cells go into the book, the students' edition and a station report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hydrolib.resources import ROOT
+
+# Pages about the published study or the software, which say nothing of a user's river.
+_NOT_IN_REPORTS = {
+    "fifty_years", "your_station", "commands", "teaching", "contributing", "ledger", "api", "benchmarks",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Edition:
+    """One thing to build. `files` are the user's station files, by their path in the staging folder."""
+
+    toc: Mapping[str, Any]
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    dropped_tags: frozenset[str] = frozenset()
+    files: Mapping[str, Path] = field(default_factory=dict)
+    is_report: bool = False
+    root: Path = ROOT
+
+    @property
+    def pages(self) -> list[str]:
+        """Every page's name, in reading order."""
+        return ["index", *(entry["file"] for part in self.toc["parts"] for entry in part["chapters"])]
+
+    def source(self, page: str) -> Path:
+        """The notebook or the prose file behind a page."""
+        name = "answer" if page == "index" and self.is_report else page
+        notebook = self.root / "notebooks" / f"{name}.py"
+        return notebook if notebook.exists() else self.root / "book" / f"{name}.md"
+
+
+def _toc() -> dict[str, Any]:
+    return yaml.safe_load((ROOT / "book" / "_toc.yml").read_text(encoding="utf-8"))
+
+
+def book(*, solutions: bool = True) -> Edition:
+    """The whole book, on the thesis' stations."""
+    return Edition(_toc(), dropped_tags=frozenset() if solutions else frozenset({"solution"}))
+
+
+def report(stations: list[dict[str, Any]], **settings: Any) -> Edition:
+    """The book for a user's stations, each given as arguments of `read_record`."""
+    files: dict[str, Path] = {}
+    staged = []
+    for station in stations:
+        path = Path(station["source"])
+        if path.is_file():
+            # A folder each keeps files of the same name apart.
+            name = f"stations/{len(files) + 1}/{path.name}"
+            name = next((known for known, file in files.items() if file == path), name)
+            files[name] = path
+            station = {**station, "source": name}
+        staged.append(station)
+    toc = _toc()
+    for part in toc["parts"]:
+        part["chapters"] = [entry for entry in part["chapters"] if entry["file"] not in _NOT_IN_REPORTS]
+    toc["parts"] = [part for part in toc["parts"] if part["chapters"]]
+    dropped = frozenset({"book-only", "exercise", "solution"})
+    return Edition(toc, {"stations": staged, **settings}, dropped, files, is_report=True)

@@ -1,0 +1,77 @@
+"""A chapter's notebook: prepared for an edition, and run."""
+
+import ast
+import logging
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbformat import NotebookNode
+
+from hydrolib.publishing.edition import Edition
+
+
+def tags(cell: NotebookNode) -> set[str]:
+    """A cell's tags."""
+    return set(cell.metadata.get("tags", ()))
+
+
+def prepare(edition: Edition, page: str) -> NotebookNode:
+    """The notebook without the cells that the edition drops, and with its parameters written in."""
+    notebook = jupytext.read(edition.source(page))
+    notebook.metadata = nbformat.from_dict({"kernelspec": notebook.metadata.kernelspec})
+    notebook.cells = [cell for cell in notebook.cells if not tags(cell) & edition.dropped_tags]
+    for position, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{position}"  # random ids would make every build look new
+        if "parameters" in tags(cell):
+            lines = cell.source.splitlines()
+            for statement in reversed(ast.parse(cell.source).body):
+                name = ast.unparse(statement.targets[0]) if isinstance(statement, ast.Assign) else ""
+                if name in edition.parameters:
+                    lines[statement.lineno - 1 : statement.end_lineno] = [
+                        f"{name} = {edition.parameters[name]!r}"
+                    ]
+            cell.source = "\n".join(lines)
+    return notebook
+
+
+def execute(prepared: Path, executed: Path, folder: Path) -> str | None:
+    """Run a notebook in `folder`; returns why it failed, if it did.
+
+    It changes the working folder and the environment, so it needs a process of its own.
+    """
+    import papermill
+    from traitlets.config import Config
+
+    os.environ.pop("MPLBACKEND", None)  # any backend but the kernel's own drops inline figures
+    os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # not a user's python3 kernel
+    # Chapters share the cores, and sums made on one thread are the same on every run.
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    logging.disable(logging.WARNING)
+    with tempfile.TemporaryDirectory() as sockets:
+        local = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
+        try:
+            papermill.execute_notebook(
+                str(prepared),
+                str(executed),
+                kernel_name="python3",
+                cwd=str(folder),
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=180,
+                config=Config(KernelManager=local),
+                # Without this, kernels queue for the user's IPython history file.
+                extra_arguments=["--HistoryManager.enabled=False"],
+            )
+        except papermill.PapermillExecutionError as error:
+            return (
+                error.evalue
+                if error.ename in ("InputError", "TooShort")
+                else f"{error.ename}: {error.evalue}"
+            )
+        except RuntimeError as error:  # the kernel died, or never started
+            return str(error)
+    return None

@@ -1,0 +1,92 @@
+"""An executed notebook as a MyST page, with its figures and tables as files."""
+
+import base64
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from nbformat import NotebookNode
+
+from hydrolib.publishing import myst
+from hydrolib.publishing.notebooks import tags
+
+
+@dataclass
+class Page:
+    """What one chapter adds to the staging folder."""
+
+    name: str
+    text: str = ""
+    images: dict[str, bytes] = field(default_factory=dict)
+    tables: dict[str, str] = field(default_factory=dict)
+    stderr: list[str] = field(default_factory=list)
+
+
+def render(name: str, notebook: NotebookNode) -> Page:
+    """The page up to where the chapter ended, with each run of solution cells folded."""
+    page, cells = Page(name), []
+    for cell in notebook.cells:
+        if not tags(cell) & {"parameters", "remove-cell"}:
+            cells.append(cell)
+        if any(output.output_type == "error" for output in cell.get("outputs", ())):
+            break  # Chapter.require found no record long enough
+    blocks = []
+    for is_solution, run in groupby(cells, key=lambda cell: "solution" in tags(cell)):
+        text = "\n\n".join(block for cell in run for block in _cell(cell, page) if block)
+        blocks.append(myst.directive("dropdown", "Solution", text) if is_solution else text)
+    page.text = "\n\n".join(blocks) + "\n"
+    return page
+
+
+def _cell(cell: NotebookNode, page: Page) -> list[str]:
+    if cell.cell_type != "code":
+        return [cell.source]
+    hidden = tags(cell) & {"remove-input", "hide-input"}
+    blocks = [] if hidden else [myst.code_block(cell.source, "python")]
+    for is_printed, outputs in groupby(cell.outputs, key=lambda output: output.get("name") == "stdout"):
+        if is_printed:  # the kernel cuts printed text into pieces wherever it happens to flush
+            blocks.append(myst.code_block("".join(output.text for output in outputs), "text"))
+        else:
+            blocks += [_output(output, page) for output in outputs]
+    return blocks
+
+
+def _output(output: NotebookNode, page: Page) -> str:
+    if output.output_type == "stream":
+        page.stderr.append(output.text.strip())
+    data, book = output.get("data", {}), output.get("metadata", {}).get("book", {})
+    if "table" in book:
+        _add(page.tables, book["table"], book["csv"])
+    if "image/png" in data:
+        path = book.get("image", f"figures/{page.name}-{len(page.images) + 1}.png")
+        _add(page.images, path, base64.b64decode(data["image/png"]))
+        return book.get("myst", f"![Figure drawn by the code above]({path})")
+    if book:
+        return book["myst"]
+    if "text/markdown" in data:
+        return data["text/markdown"]
+    if "text/html" in data:
+        return myst.raw_html(f'<div class="pst-scrollable-table-container">{data["text/html"]}</div>')
+    return myst.code_block(data["text/plain"], "text") if "text/plain" in data else ""
+
+
+def _add(files: dict, name: str, content: str | bytes) -> None:
+    if name in files:
+        raise ValueError(f"Two outputs are named {name}. Give each its own slug.")
+    files[name] = content
+
+
+def relink(text: str, pages: Collection[str]) -> str:
+    """Point links between chapters at their pages, leaving plain words where the edition lacks one."""
+
+    def link(found: re.Match[str]) -> str:
+        label, target, fragment = found["label"], found["target"], found["fragment"] or ""
+        target = "index" if target == "answer" else target
+        return f"[{label}]({target}.md{fragment})" if target in pages else label
+
+    return re.sub(
+        r"(?<!\\)\[(?P<label>[^\[\]]+)\]\((?:\.\./book/)?(?P<target>\w+)\.(?:ipynb|md)(?P<fragment>#[\w-]+)?\)",
+        link,
+        text,
+    )
