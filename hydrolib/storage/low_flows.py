@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
 from hydrolib.results import Result
+from hydrolib.storage.volumes import finite_array
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,8 +43,8 @@ class LowFlows(Result):
 
     def shortfalls(self, draft: float) -> pd.DataFrame:
         """What a `draft` per month takes beyond what each event brings, laid out as `volumes`."""
-        if np.ndim(draft) or not 0 <= draft < np.inf:
-            raise InputError("Stall's method needs one draft volume per month, finite and not negative.")
+        if finite_array(draft, "draft").ndim or draft < 0:
+            raise InputError("Stall's method takes a single draft volume, zero or more, for every month.")
         return draft * self.volumes.columns.to_numpy() - self.volumes
 
     def storage(self, draft: float) -> pd.DataFrame:
@@ -92,9 +93,9 @@ def low_flows(inflow: ArrayLike, longest: int | None = 60) -> LowFlows:
     >>> lows.storage(draft=3).loc[1, ["duration", "capacity"]].tolist()
     [5.0, 7.0]
     """
-    values = np.asarray(inflow, dtype=float)
-    if values.ndim != 1 or not values.size or not np.isfinite(values).all():
-        raise InputError("Stall's method needs one series of monthly volumes, with none missing.")
+    values = finite_array(inflow, "inflow")
+    if values.ndim != 1:
+        raise InputError("Stall's method takes one series of monthly volumes, such as record.volumes.")
     if longest is not None and not (longest >= 1 and float(longest).is_integer()):
         raise InputError(f"The longest duration must be a whole number of months or None, not {longest}.")
     longest = min(int(longest or values.size), values.size)

@@ -1,0 +1,95 @@
+"""The five views of Stall's method. Volumes are taken to be in hm³."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new, decimal_years
+from hydrolib.storage.low_flows import LowFlows
+
+_SHARES = np.linspace(0.1, 1, 19)
+
+
+def _shades(count: int) -> np.ndarray:
+    """Ordered colours for ordered curves."""
+    return colormaps["viridis"](np.linspace(0, 0.85, count))
+
+
+def _ranks(lows: LowFlows) -> list[tuple[int, str, np.ndarray]]:
+    """A few ranks that recur less than once a year, each with its label and colour."""
+    ranks = [rank for rank in (1, 2, 4, 8, 16) if rank <= min(max(lows.years, 1), len(lows.volumes))]
+    labels = [f"{lows.years / rank:.3g} years" for rank in ranks]
+    return list(zip(ranks, labels, _shades(len(ranks)), strict=True))
+
+
+def _legend_below(ax: Axes, title: str) -> None:
+    ax.legend(title=title, title_fontsize=8.5, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=3)
+
+
+def plot_events(
+    lows: LowFlows, duration: int, ax: Axes | None = None, *, colour: str = STATION_COLOURS[0]
+) -> Axes:
+    """A bar for each event of a dated record, as wide as it lasts and marked with its rank."""
+    ax, events = axes_or_new(ax), lows.events(duration)
+    starts = decimal_years(lows.months)[lows.starts[duration]] - 1 / 24
+    bars = ax.bar(starts, events["volume"], duration / 12, align="edge", color=colour, edgecolor="white")
+    ax.bar_label(bars, [str(rank) if rank <= 20 else "" for rank in events.index], fontsize=8.5)
+    ax.axhline(duration * lows.mean, color=PALETTE[0], ls="--", lw=1)
+    ax.set(ylabel=f"Volume in {duration} months (hm³)", xlim=tuple(decimal_years(lows.months)[[0, -1]]))
+    ax.margins(y=0.12)
+    return ax
+
+
+def plot_series(lows: LowFlows, durations: Sequence[int], ax: Axes | None = None) -> Axes:
+    """The volumes of the events of each duration, against their return period."""
+    ax = axes_or_new(ax)
+    for duration, shade in zip(durations, _shades(len(durations)), strict=True):
+        events = lows.events(duration).query("return_period >= 1")
+        ax.semilogx(events["return_period"], events["volume"], "o-", ms=3, color=shade, label=str(duration))
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.set(xlabel="Return period (years)", ylabel="Volume (hm³)")
+    _legend_below(ax, "Duration (months)")
+    return ax
+
+
+def plot_mass_curves(lows: LowFlows, draft: float, ax: Axes | None = None) -> Axes:
+    """Volume against duration for a few return periods, the draft line, and the widest gap under it."""
+    ax, worst = axes_or_new(ax), lows.storage(draft).loc[1]
+    shown = int(min(max(24, 1.5 * worst["duration"]), lows.longest))
+    for rank, label, shade in _ranks(lows):
+        ax.plot(lows.volumes.loc[rank, :shown], color=shade, label=label)
+    ax.plot([0, shown], [0, draft * shown], "--", color=PALETTE[0], label="Draft")
+    ax.vlines(worst["duration"], worst["inflow"], worst["draft"], PALETTE[1], lw=3.5, label="Capacity")
+    ax.set(xlabel="Duration (months)", ylabel="Volume (hm³)", xlim=(0, shown))
+    ax.set_ylim(0, 1.15 * max(draft * shown, lows.volumes.loc[1, shown]))
+    _legend_below(ax, "Return period")
+    return ax
+
+
+def plot_capacity_curves(lows: LowFlows, ax: Axes | None = None) -> Axes:
+    """The draft that each capacity supports, for a few return periods."""
+    ax = axes_or_new(ax)
+    capacities = [lows.storage(share * lows.mean)["capacity"] for share in _SHARES]
+    for rank, label, shade in _ranks(lows):
+        ax.plot([capacity[rank] for capacity in capacities], 100 * _SHARES, color=shade, label=label)
+    ax.set(xlabel="Capacity (hm³)", ylabel="Draft (% of the mean)")
+    ax.locator_params("x", nbins=5)
+    _legend_below(ax, "Return period")
+    return ax
+
+
+def plot_probabilities(lows: LowFlows, shares: Sequence[float], ax: Axes | None = None) -> Axes:
+    """1 - 1/T against capacity for several drafts, leaving out the ranks for which it is not positive."""
+    ax = axes_or_new(ax)
+    for share, shade in zip(shares, _shades(len(shares)), strict=True):
+        table = lows.storage(share * lows.mean).query("return_period > 1")
+        chance = 1 - 1 / table["return_period"]
+        ax.plot(table["capacity"] / lows.mean, chance, "o-", ms=2.5, color=shade, label=f"{share:.0%}")
+    ax.set(xlabel="Capacity (months of mean flow)", ylabel="Probability, 1 − 1/T", ylim=(0, 1))
+    _legend_below(ax, "Draft")
+    return ax

@@ -1,0 +1,80 @@
+"""A first look at a record: what is there, the hydrograph, the seasons and the flow-duration curve."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+from matplotlib.ticker import FormatStrFormatter, MaxNLocator
+
+from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new, decimal_years, mark_filled
+from hydrolib.records.calendar import MONTH_NAMES
+from hydrolib.records.record import Record
+
+_BLUE = STATION_COLOURS[0]
+
+
+def _legend_above(ax: Axes, **legend: object) -> None:
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0, columnspacing=1, **legend)
+
+
+def plot_coverage(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
+    """A cell for each month of the span: used, filled, observed but left out, or missing."""
+    ax, months = axes_or_new(ax), record.all_months.index
+    kinds = {"Used": colour, "Filled": PALETTE[1], "Left out": "#C8C8C8", "Missing": PALETTE[0]}
+    observed, used = record.all_months.notna(), months.isin(record.monthly.index)
+    kind = np.select([used & observed, used, observed], [0, 1, 2], 3)
+    grid = pd.Series(kind, [months.month, months.year]).unstack().reindex(range(1, 13))
+    rule = 0.4 if grid.shape[1] <= 150 else 0
+    shades = ListedColormap(list(kinds.values()))
+    years = np.arange(months[0].year, months[-1].year + 2) - 0.5
+    ax.pcolormesh(years, np.arange(13) + 0.5, grid, cmap=shades, vmin=-0.5, vmax=3.5, ec="white", lw=rule)
+    ax.set_yticks(range(1, 13, 3), [name[:3] for name in MONTH_NAMES[::3]])
+    ax.set(ylim=(12.5, 0.5))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.grid(False)
+    keys = [Patch(color=shade, label=label) for label, shade in kinds.items()]
+    _legend_above(ax, handles=[keys[i] for i in np.unique(kind)])
+    return ax
+
+
+def plot_hydrograph(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
+    """The monthly flows and annual means that the methods use, and in grey any months left out."""
+    ax, span = axes_or_new(ax), record.all_months
+    left_out = span.mask(span.index.isin(record.monthly.index))
+    if left_out.notna().any():
+        ax.plot(decimal_years(span.index), left_out, color=PALETTE[5], lw=0.8, label="Left out")
+    ax.plot(decimal_years(record.monthly.index), record.monthly, color=colour, lw=0.8, label="Month")
+    if record.years:
+        starts = record.annual.index[0] + (record.water_year - 1) / 12 + np.arange(record.years + 1)
+        ax.stairs(record.annual, starts, baseline=None, color=PALETTE[0], lw=1.4, label="Year", zorder=3)
+    mark_filled(ax, record, record.monthly)
+    ax.set(ylabel="Flow (m³/s)", ylim=(0, None))
+    ax.margins(x=0.01)
+    _legend_above(ax)
+    return ax
+
+
+def plot_regime(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
+    """Each calendar month's mean and median flow, and the range of four years in five."""
+    ax, flows = axes_or_new(ax), record.by_year
+    low, median, high = flows.quantile([0.1, 0.5, 0.9]).to_numpy()
+    ax.fill_between(range(12), low, high, color=colour, alpha=0.2, lw=0, label="10% to 90%")
+    ax.plot(flows.mean().to_numpy(), "o-", color=colour, label="Mean")
+    ax.plot(median, "--", color=PALETTE[0], lw=1, label="Median")
+    ax.set_xticks(range(12), [MONTH_NAMES[month - 1][0] for month in flows.columns])
+    ax.set(xlabel="Month", ylabel="Flow (m³/s)", ylim=(0, 1.2 * max(high.max(), flows.mean().max()) or 1))
+    ax.legend(loc="upper center", ncols=3, columnspacing=1, borderaxespad=0)
+    return ax
+
+
+def plot_flow_duration(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
+    """Monthly flow over the mean, against the share of months that reach it. Dry months end the curve."""
+    ax = axes_or_new(ax)
+    flows = np.sort(record.monthly.to_numpy())[::-1]
+    reached = 100 * np.arange(1, flows.size + 1) / (flows.size + 1)
+    ax.semilogy(reached[flows > 0], flows[flows > 0] / record.mean_flow, color=colour, label=record.name)
+    ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.set(xlabel="Months with at least this flow (%)", ylabel="Flow / mean flow", xlim=(0, 100))
+    ax.legend(loc="upper right")
+    return ax

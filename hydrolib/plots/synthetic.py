@@ -1,0 +1,50 @@
+"""The capacities of generated traces, in hm³."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new
+from hydrolib.structure.pearson import PearsonFit
+
+
+def plot_frequencies(
+    capacities: ArrayLike,
+    fit: PearsonFit | None,
+    historical: float,
+    ax: Axes | None = None,
+    *,
+    colour: str = STATION_COLOURS[0],
+) -> Axes:
+    """The share of capacities in ten classes, the share under a fitted curve, and the record's capacity."""
+    ax = axes_or_new(ax)
+    counts, limits = np.histogram(capacities, 10)
+    ax.stairs(100 * counts / counts.sum(), limits, fill=True, color=colour, alpha=0.55)
+    if fit is not None:
+        expected = np.diff(fit.law.cdf(limits[1:-1]), prepend=0, append=1)
+        ax.plot((limits[:-1] + limits[1:]) / 2, 100 * expected, "o-", ms=2.5, lw=1, color=PALETTE[0])
+    ax.plot(historical, 0, "^", ms=9, color=PALETTE[1], mec=PALETTE[0], clip_on=False, zorder=5)
+    ax.locator_params(nbins=3)
+    return ax
+
+
+def plot_repetitions(
+    capacities: ArrayLike,
+    size: int,
+    historical: float,
+    ax: Axes | None = None,
+    *,
+    colour: str = STATION_COLOURS[0],
+) -> Axes:
+    """The distribution of all the capacities, over those of up to forty separate groups of `size`."""
+    ax, values = axes_or_new(ax), np.asarray(capacities)
+    groups = np.sort(values[: values.size // size * size].reshape(-1, size)[:40])
+    lines = ax.plot(groups.T, np.arange(1, size + 1) / (size + 1), color=PALETTE[5], lw=0.5, alpha=0.5)
+    lines[0].set_label(f"{size} traces")
+    chances = np.linspace(0.001, 0.999, 300)
+    ax.plot(np.quantile(values, chances), chances, color=colour, lw=2.2, label=f"{values.size:,} traces")
+    ax.axvline(historical, color=PALETTE[0], ls="--", lw=1, label="The record")
+    ax.set(xlabel="Capacity (hm³)", ylabel="Share of traces that need no more", ylim=(0, 1))
+    ax.locator_params("x", nbins=5)
+    ax.legend(loc="lower right")
+    return ax

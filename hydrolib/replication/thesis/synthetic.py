@@ -1,0 +1,222 @@
+"""Thesis section 4.4, the sequent peak on 50 synthetic series: Tables 28-33 and Figures 31-32.
+
+The random numbers of 1977 are lost. A cell that follows from other printed cells is recomputed from
+them. One that depends on the series themselves must fall in the band that 99% of repetitions give.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import signal, stats
+
+from hydrolib.replication.ledger import UNAVAILABLE, Band, Item, printed_table
+from hydrolib.replication.thesis import frequencies
+from hydrolib.replication.thesis.conventions import STATIONS, month_seconds, station
+from hydrolib.replication.thesis.frequencies import CLASSES, DEGREES_OF_FREEDOM, SERIES
+from hydrolib.storage.sequent_peak import sequent_peak
+from hydrolib.structure.models import fit_1977_model
+from hydrolib.structure.pearson import fit_pearson
+
+YEARS = 50
+PERCENTS = range(20, 101, 10)
+_POOL = 4_000  # series from which the repetitions draw their 50
+_REPETITIONS = 4_000
+_SINGLE_SERIES = 199  # a further one falls within their range with probability 99%
+_HALF_UNIT = 0.0005
+_STATED_R1 = dict(zip(STATIONS, (0.725, 0.595), strict=True))  # the second record's own value is 0.605
+
+
+@cache
+def _volumes(key: str) -> np.ndarray:
+    """Steps a to d of section 4.4: normal noise, AR(1) from zero, the harmonics, the exponential."""
+    model, r1 = fit_1977_model(station(key)), _STATED_R1[key]
+    noise = np.random.default_rng(0).standard_normal((_POOL, 12 * YEARS))
+    z = signal.lfilter([np.sqrt(1 - r1**2)], [1, -r1], noise)
+    return np.exp(np.tile(model.log_mean, YEARS) + np.tile(model.log_sd, YEARS) * z) * month_seconds(
+        12 * YEARS
+    )
+
+
+@cache
+def capacities(key: str, percent: int) -> np.ndarray:
+    """Capacities as the thesis finds them: each series doubled, with its own mean as draft and unit."""
+    means = _volumes(key).mean(axis=1, keepdims=True)
+    return sequent_peak(_volumes(key), means * percent / 100).capacity / means[:, 0]
+
+
+def _repetitions(key: str, percent: int) -> np.ndarray:
+    return np.random.default_rng(0).choice(capacities(key, percent), (_REPETITIONS, SERIES))
+
+
+def _band(values: np.ndarray) -> Band:
+    return Band(*np.quantile(values, [0.005, 0.995], method="nearest").astype(float))
+
+
+def _printed(number: int, key: str) -> pd.DataFrame:
+    """Table `number`, or the next one for the second station, with NaN for its blanks."""
+    return printed_table("thesis", "table", number + STATIONS.index(key)).replace("", "nan").astype(float)
+
+
+@cache
+def single_series(key: str) -> pd.DataFrame:
+    """Tables 28-29: the range of each cell over many series."""
+    volumes = _volumes(key)[:_SINGLE_SERIES]
+    means, rows = volumes.mean(axis=1), {}
+    for percent in PERCENTS:
+        drafts, relative = means * percent / 100, capacities(key, percent)[:_SINGLE_SERIES]
+        periods = (sequent_peak(*pair).critical_period() for pair in zip(volumes, drafts, strict=True))
+        columns = {
+            "Draft (m³)": drafts,
+            "Capacity (m³)": relative * means,
+            "Critical period (months)": np.array([period.steps if period else 0 for period in periods]),
+            "Capacity (mean months)": relative,
+        }
+        rows[f"{percent:.1f}"] = {name: Band(found.min(), found.max()) for name, found in columns.items()}
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def _trough_in_second_cycle(key: str) -> pd.DataFrame:
+    periods = single_series(key)[["Critical period (months)"]]
+    return periods.map(lambda band: Band(band.low + 12 * YEARS, band.high + 12 * YEARS))
+
+
+def _midpoints(key: str) -> np.ndarray:
+    """The 50 capacities at a 60% draft, as far as Tables 30-31 keep them."""
+    table = _printed(30, key)
+    return np.repeat(table["Midpoint"].to_numpy(), table["Observed"].to_numpy(dtype=int))
+
+
+def _limits(key: str) -> np.ndarray:
+    table = _printed(30, key)
+    return frequencies.class_limits(table["From"].iloc[0], table["From"].iloc[-1])
+
+
+def expected_counts(key: str, law: Any = None, shift: float = 0) -> np.ndarray:
+    """How many of the 50 a curve puts in each class; the outer classes take its tails."""
+    law = law or fit_pearson(_midpoints(key)).law
+    return SERIES * np.diff(law.cdf(_limits(key)[1:-1] + shift), prepend=0, append=1)
+
+
+def _classes(key: str) -> pd.DataFrame:
+    printed, limits, expected = _printed(30, key), _limits(key), expected_counts(key)
+    samples = _repetitions(key, 60)
+    classes, _ = frequencies.grouped(samples)
+    smallest, largest = _band(samples.min(axis=1)), _band(samples.max(axis=1))
+    columns = {
+        "From": [smallest, *limits[1:-2], largest],
+        "To": limits[1:],
+        "Midpoint": (limits[:-1] + limits[1:]) / 2,
+        "Observed": [_band((classes == i).sum(axis=1)) for i in range(CLASSES)],
+        "Observed, cumulative": printed["Observed"].cumsum() / SERIES,
+        "Expected": expected,
+        "Expected, cumulative": expected.cumsum() / SERIES,
+    }
+    return pd.DataFrame(columns, printed.index)
+
+
+def _printed_counts_summed(key: str) -> pd.DataFrame:
+    return (_printed(30, key)["Expected"].cumsum() / SERIES).to_frame("Expected, cumulative")
+
+
+def _over_lost_digits(constants: Callable[..., dict[str, float]], *printed: float) -> dict[str, Band]:
+    """The range of a curve's constants over all inputs that round to the printed ones."""
+    corners = product(*[(value - _HALF_UNIT, value + _HALF_UNIT) for value in printed])
+    found = pd.DataFrame([constants(*corner) for corner in corners])
+    return {name: Band(found[name].min() - _HALF_UNIT, found[name].max() + _HALF_UNIT) for name in found}
+
+
+def _fit_from_classes(key: str) -> dict[str, Any]:
+    midpoints, observed = _midpoints(key), _printed(30, key)["Observed"].to_numpy()
+    row: dict[str, Any] = frequencies.printed_moments(midpoints)
+    fit = fit_pearson(midpoints)
+    row["I: m2"] = fit.law.args[1] - 1
+    row |= frequencies.type_one(row["S"], row["AS"], row["I: m2"]) | frequencies.type_three(
+        row["S"], row["AS"]
+    )
+    for kind, law in {"I": fit.law, "III": stats.pearson3(fit.skewness, fit.mean, fit.sd)}.items():
+        row[f"{kind}: χ²"] = stats.chisquare(observed, expected_counts(key, law)).statistic
+    return row
+
+
+@cache
+def moment_bands(key: str, percent: int) -> dict[str, Band]:
+    """Where 99% of 50-series experiments put the mean, S and AS."""
+    _, midpoints = frequencies.grouped(_repetitions(key, percent))
+    return {name: _band(values) for name, values in frequencies.printed_moments(midpoints).items()}
+
+
+def _fit_from_moments(printed: pd.Series) -> dict[str, Any]:
+    """The kurtosis and the counts are not printed, so m2 is taken as given and χ² cannot be checked."""
+    row = dict.fromkeys(["I: m2", "I: χ²", "III: χ²"], UNAVAILABLE)
+    if pd.notna(printed["I: m2"]):
+        row |= _over_lost_digits(frequencies.type_one, *printed[["S", "AS", "I: m2"]])
+    if pd.notna(printed["III: p"]):
+        row |= _over_lost_digits(frequencies.type_three, *printed[["S", "AS"]])
+    return row
+
+
+def _fit_with_deviation(key: str, draft: str, s: float) -> pd.DataFrame:
+    printed = _printed(32, key).assign(S=s).loc[draft]
+    return pd.DataFrame([_fit_from_moments(printed)], [draft])
+
+
+def _probabilities(key: str, read: Callable[[float, int], float] = stats.chi2.cdf) -> pd.DataFrame:
+    printed = _printed(32, key)
+    columns = {
+        f"{kind}: P": printed[f"{kind}: χ²"].apply(read, args=(dof,))
+        for kind, dof in DEGREES_OF_FREEDOM.items()
+    }
+    return pd.DataFrame(columns)
+
+
+def _fits(key: str) -> pd.DataFrame:
+    rows = {
+        draft: _fit_from_classes(key)
+        if draft == "60%"
+        else moment_bands(key, int(draft[:-1])) | _fit_from_moments(printed)
+        for draft, printed in _printed(32, key).iterrows()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").join(_probabilities(key))
+
+
+_SINGLE_NOTE = "The series is lost. Each cell is compared with its range over 199 new series, a 99% band."
+_CLASS_NOTE = (
+    "The counts and the two extremes are compared with 99% sampling bands. The other cells are "
+    "recomputed from them."
+)
+_FIT_NOTE = (
+    "The 60% row is recomputed from the printed classes. In the others, the mean, S and AS are compared "
+    "with 99% sampling bands, and the curves' constants with the range that the unprinted digits of S, AS "
+    "and m2 allow. P is recomputed from the printed χ²."
+)
+
+
+def _items(offset: int, key: str) -> list[Item]:
+    def item(kind: str, number: int, title: str, *rest: Any) -> Item:
+        return Item("thesis", kind, str(number + offset), f"{title}, {station(key).name}", "synthetic", *rest)
+
+    tie = {"tie": partial(_trough_in_second_cycle, key)}
+    counts = {"counts": partial(_printed_counts_summed, key)}
+    faults = {"interpolation": partial(_probabilities, key, frequencies.misread_probability)}
+    if key == STATIONS[0]:
+        faults["deviation"] = partial(_fit_with_deviation, key, "100%", 10.946)
+    return [
+        item(
+            "table",
+            28,
+            "Sequent peak on one synthetic series",
+            partial(single_series, key),
+            tie,
+            _SINGLE_NOTE,
+        ),
+        item("table", 30, "Frequencies of 50 capacities", partial(_classes, key), counts, _CLASS_NOTE),
+        item("table", 32, "Pearson curves for the capacities", partial(_fits, key), faults, _FIT_NOTE),
+        item("figure", 31, "Observed and fitted frequencies of capacity"),
+    ]
+
+
+ITEMS = [item for offset, key in enumerate(STATIONS) for item in _items(offset, key)]

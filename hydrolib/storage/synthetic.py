@@ -1,0 +1,68 @@
+"""The storage that each of many generated futures would need."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.errors import InputError, check_traces
+from hydrolib.records.calendar import month_factors
+from hydrolib.records.record import Record
+from hydrolib.storage.draft import Draft
+from hydrolib.storage.sequent_peak import sequent_peak
+from hydrolib.structure.models import FlowGenerator, generate_batches
+
+_BATCH_VALUES = 1_200_000  # about 10 MB an array
+
+
+def synthetic_capacities(
+    record: Record,
+    model: FlowGenerator,
+    drafts: Sequence[Draft | str | float],
+    *,
+    years: int = 50,
+    traces: int = 10_000,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """The sequent-peak capacity of each generated trace, for each draft.
+
+    Parameters
+    ----------
+    record, model
+        A record, and a model fitted to it by `fit_model`.
+    drafts
+        A list of drafts in any form that `Draft.parse` reads. All face the same traces.
+    years, traces, seed
+        The reservoir's working life, how many such lives to generate, and the random seed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Capacities in hm³: a row per trace and a column per draft, labelled as given.
+
+    Notes
+    -----
+    A share refers to the mean of the record, which is all that a designer knows. Each trace is run
+    once, starting full, so the fraction of capacities above K is the chance that a reservoir of
+    size K fails within `years`, if the model is true. The traces are made in batches and only
+    their capacities are kept.
+
+    Examples
+    --------
+    >>> from hydrolib import fit_model, read_record
+    >>> record = read_record("tres-marias")
+    >>> capacities = synthetic_capacities(record, fit_model(record), ["40%", "60%"], traces=100)
+    >>> capacities.shape, bool((capacities["60%"] > capacities["40%"]).all())
+    ((100, 2), True)
+    """
+    if isinstance(drafts, str) or not isinstance(drafts, Sequence) or not drafts:
+        raise InputError(f"Give the drafts as a list, such as ['60%'], not {drafts!r}.")
+    check_traces(1, 12 * years)
+    factors = month_factors(int(years), record.water_year)
+    rates = [np.roll(Draft.parse(draft).rates(record), 1 - record.water_year) for draft in drafts]
+    demands = [np.resize(rate, factors.size) * factors for rate in rates]
+    batches = []
+    for flows in generate_batches(model, years, traces, seed, batch=max(_BATCH_VALUES // factors.size, 1)):
+        volumes = flows * factors
+        batches.append(np.column_stack([sequent_peak(volumes, d, cycles=1).capacity for d in demands]))
+    return pd.DataFrame(np.concatenate(batches), columns=[str(draft) for draft in drafts])

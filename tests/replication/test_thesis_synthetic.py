@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from hydrolib.replication.ledger import check, printed_table
+from hydrolib.replication.thesis import frequencies, synthetic
+from hydrolib.replication.thesis.conventions import STATIONS
+
+
+@pytest.mark.parametrize("item", synthetic.ITEMS, ids=lambda item: item.name)
+def test_no_cell_is_a_mismatch(item):
+    assert check(item).counts["mismatch"] == 0
+
+
+def test_the_bands_are_narrow_enough_to_tell_one_draft_from_the_next():
+    bands = [synthetic.moment_bands(STATIONS[0], percent)["Mean"] for percent in range(30, 101, 10)]
+    assert all(lower.high < higher.low for lower, higher in zip(bands, bands[1:], strict=False))
+
+
+def test_the_bands_hold_about_99_in_100_fresh_experiments():
+    fresh = np.random.default_rng(1).choice(synthetic.capacities(STATIONS[1], 60), (5000, 50))
+    moments = frequencies.printed_moments(frequencies.grouped(fresh)[1])
+    for name, band in synthetic.moment_bands(STATIONS[1], 60).items():
+        assert np.mean((band.low <= moments[name]) & (moments[name] <= band.high)) == pytest.approx(
+            0.99, abs=0.006
+        )
+
+
+def test_shifting_the_classes_accounts_for_most_of_the_error_in_table_31():
+    printed = printed_table("thesis", "table", 31)["Expected"].astype(float)
+    assert np.abs(synthetic.expected_counts(STATIONS[1]) - printed).max() > 2.7
+    assert np.abs(synthetic.expected_counts(STATIONS[1], shift=0.188) - printed).max() < 0.8
+
+
+def test_type_one_constants_describe_the_beta_law_they_came_from():
+    law = stats.beta(2, 5, scale=7)
+    skew = law.stats("s") * frequencies.SKEW_FACTOR
+    found = frequencies.type_one(law.std() * frequencies.SD_FACTOR, skew, m2=4)
+    assert list(found.values()) == pytest.approx([1, 2, 5, 50 * law.pdf(2)])
+
+
+def test_the_largest_capacity_falls_in_the_tenth_class():
+    classes, midpoints = frequencies.grouped(np.array([0.0, 4.2, 10.0]))
+    assert classes.tolist() == [0, 4, 9]
+    assert midpoints.tolist() == [0.5, 4.5, 9.5]
