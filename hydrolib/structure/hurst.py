@@ -1,0 +1,108 @@
+"""Long memory: fractional Gaussian noise, and what a series says about its Hurst coefficient."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft, special
+
+from hydrolib.errors import InputError, TooShort
+from hydrolib.results import Result
+
+FEWEST_VALUES = 10
+GRID = np.arange(1, 100) / 100
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Hurst(Result):
+    """The median and 90% range of H. The arrays hold a value for each H of `GRID`."""
+
+    h: float
+    low: float
+    high: float
+    n: int
+    probability: np.ndarray = field(repr=False)
+    mean: np.ndarray = field(repr=False)  # the best estimate of the long-run mean
+    effective_n: np.ndarray = field(repr=False)  # independent values that would fix the mean as well
+    sum_of_squares: np.ndarray = field(repr=False)  # about that mean, with the dependence taken out
+
+
+def hurst(series: ArrayLike, prior: ArrayLike = 1.0) -> Hurst:
+    """The Hurst coefficient of a series, with the range that its length leaves open.
+
+    H is 0.5 for independent values and nears 1 as wet and dry years cluster ever more.
+
+    Parameters
+    ----------
+    series
+        Values without a seasonal cycle, such as ``record.annual``.
+    prior
+        A weight for each H of `GRID`. By default all count alike.
+
+    Notes
+    -----
+    The series is taken as fractional Gaussian noise. Its unknown mean and variance are integrated
+    out of the likelihood, which removes most of the downward bias of short records. A trend or a
+    jump also gives a high H: the estimate cannot tell them from persistence.
+
+    Examples
+    --------
+    >>> estimate = hurst(np.random.default_rng(0).normal(size=200))
+    >>> estimate.low < 0.5 < estimate.high
+    True
+    """
+    values = np.asarray(series, dtype=float)
+    if values.ndim != 1 or not np.isfinite(values).all():
+        raise InputError("The Hurst coefficient takes one series without gaps, such as record.annual.")
+    n = len(values)
+    if n < FEWEST_VALUES:
+        raise TooShort(f"The Hurst coefficient needs {FEWEST_VALUES} values, and the series has {n}.")
+    centre = values.mean()
+    (noise, ones), log_determinant = _whiten(np.array([values - centre, np.ones(n)]))
+    effective_n = np.sum(ones**2, axis=1)
+    shift = np.sum(noise * ones, axis=1) / effective_n
+    squares = np.sum((noise - shift[:, None] * ones) ** 2, axis=1)
+    if np.ptp(values) > 1e-12 * abs(centre):
+        log_likelihood = -(log_determinant + np.log(effective_n) + (n - 1) * np.log(squares)) / 2
+    else:  # a constant series says nothing about H
+        log_likelihood = np.zeros(len(GRID))
+    with np.errstate(divide="ignore"):
+        probability = special.softmax(log_likelihood + np.log(prior))
+    h, low, high = GRID[np.searchsorted(np.cumsum(probability), [0.5, 0.05, 0.95])].tolist()
+    return Hurst(h, low, high, n, probability, centre + shift, effective_n, squares)
+
+
+def autocorrelation(h: ArrayLike, lags: int) -> np.ndarray:
+    """The autocorrelation of fractional Gaussian noise at lags 0 to `lags`, a row for each H."""
+    powers = np.abs(np.arange(-1, lags + 2)) ** (2 * np.asarray(h, dtype=float)[..., None])
+    return np.diff(powers, 2) / 2
+
+
+def fractional_noise(h: np.ndarray, steps: int, rng: np.random.Generator) -> np.ndarray:
+    """A trace of fractional Gaussian noise, of mean 0 and variance 1, for each H.
+
+    White noise is filtered on a circle twice as long as the trace, which gives the exact covariance.
+    """
+    distinct, row = np.unique(h, return_inverse=True)
+    spectrum = np.maximum(fft.dct(autocorrelation(distinct, steps), type=1), 0)
+    white = fft.rfft(rng.standard_normal((len(h), 2 * steps)))
+    return fft.irfft(white * np.sqrt(spectrum)[row])[:, :steps]
+
+
+def _whiten(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's scaled one-step prediction errors under every H, by the Durbin-Levinson recursion.
+
+    Also gives the log determinant of each H's correlation matrix.
+    """
+    n = rows.shape[1]
+    rho = autocorrelation(GRID, n)
+    weights, variance = np.zeros((len(GRID), n)), np.ones((len(GRID), n))
+    errors = np.repeat(rows[:, None, :], len(GRID), axis=1)
+    for t in range(1, n):
+        earlier = weights[:, : t - 1]
+        partial = (rho[:, t] - np.sum(earlier * rho[:, t - 1 : 0 : -1], axis=1)) / variance[:, t - 1]
+        earlier -= partial[:, None] * earlier[:, ::-1]
+        weights[:, t - 1] = partial
+        variance[:, t] = variance[:, t - 1] * (1 - partial**2)
+        errors[:, :, t] -= rows[:, t - 1 :: -1] @ weights[:, :t].T
+    return errors / np.sqrt(variance), np.log(variance).sum(axis=1)
