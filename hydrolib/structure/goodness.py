@@ -1,15 +1,15 @@
 """Chi-square and Kolmogorov-Smirnov tests of a fitted law."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from hydrolib.errors import InputError
+from hydrolib.errors import InputError, TooShort
 from hydrolib.results import Result
-from hydrolib.structure.laws import FittedLaw, fit_law
+from hydrolib.structure.laws import FAMILIES, FittedLaw, fit_law
 from hydrolib.structure.moments import as_sample
 
 
@@ -63,12 +63,27 @@ def kolmogorov_smirnov(values: ArrayLike, fit: FittedLaw, *, resamples: int = 19
     sample = as_sample(values, 5, "The Kolmogorov-Smirnov test")
     if resamples < 19:
         raise InputError("A test at the 5% level needs at least 19 resamples.")
-    distance = _distance(sample, fit.law)
+    distance = _distance(sample, fit)
     draws = fit.law.rvs((resamples, sample.size), random_state=np.random.default_rng(seed))
-    larger = sum(_distance(draw, fit_law(draw, fit.family).law) >= distance for draw in draws)
+    larger = sum(_distance(draw, fit_law(draw, fit.family)) >= distance for draw in draws)
     return FitTest(distance, (larger + 1) / (resamples + 1))
 
 
-def _distance(sample: np.ndarray, law: Any) -> float:
-    below = law.cdf(np.sort(sample)) - np.arange(sample.size) / sample.size
+def compare_laws(values: ArrayLike, *, resamples: int = 199, seed: int = 0) -> pd.DataFrame:
+    """Fit each family and test it: a row per family, with NaN for χ² where the sample is too small."""
+    rows = {}
+    for family in FAMILIES:
+        fit = fit_law(values, family)
+        try:
+            chi2 = chi_square(values, fit)
+        except TooShort:
+            chi2 = FitTest(np.nan, np.nan)
+        ks = kolmogorov_smirnov(values, fit, resamples=resamples, seed=seed)
+        tests = {"chi2": chi2.statistic, "p_chi2": chi2.p, "ks": ks.statistic, "p_ks": ks.p}
+        rows[family] = {"parameters": fit.parameters, "aic": fit.aic, **tests, "fallback": fit.fallback}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("law")
+
+
+def _distance(sample: np.ndarray, fit: FittedLaw) -> float:
+    below = fit.cdf(np.sort(sample)) - np.arange(sample.size) / sample.size
     return float(max(below.max(), 1 / sample.size - below.min()))

@@ -1,7 +1,8 @@
 """Normal, three-parameter lognormal and three-parameter gamma laws, fitted by maximum likelihood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ FAMILIES = ("normal", "lognormal", "gamma")
 
 # How far below the smallest value a lower bound is sought: logarithms of a distance in standard
 # deviations. At the far end neither skewed law can be told from the normal.
-_LOG_GAPS = np.linspace(np.log(1e-6), np.log(1e3), 105)
+_LOG_GAPS = np.linspace(np.log(1e-6), np.log(1e3), 70)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,7 +28,17 @@ class FittedLaw(Result):
     parameters: dict[str, float]
     aic: float  # Akaike's criterion; the lower, the better
     fallback: str  # empty for a maximum of the likelihood, else a sentence saying what was done
-    law: Any = field(repr=False)  # frozen scipy distribution
+
+    @cached_property
+    def law(self) -> Any:
+        """The frozen scipy distribution."""
+        distribution, arguments = _scipy_form(self.family, *self.parameters.values())
+        return distribution(*arguments)
+
+    def cdf(self, values: ArrayLike) -> np.ndarray:
+        """``law.cdf`` without freezing the law, which takes longer than fitting it."""
+        distribution, arguments = _scipy_form(self.family, *self.parameters.values())
+        return distribution.cdf(values, *arguments)
 
     def _shown(self) -> dict[str, object]:
         fallback = {"fallback": self.fallback} if self.fallback else {}
@@ -88,9 +99,9 @@ def _profile(excess: np.ndarray, family: str) -> tuple[Any, Any, Any]:
     ratio = excess / mean[..., None] - 1
     spread = np.mean(ratio - np.log1p(ratio), axis=-1)  # ln(mean) - mean(ln), without cancellation
     shape = (3 - spread + np.sqrt((spread - 3) ** 2 + 24 * spread)) / (12 * spread)
-    for _ in range(4):  # Newton's method on 1/shape
+    for _ in range(3):  # Newton's method on 1/shape
         error = np.log(shape) - special.digamma(shape) - spread
-        shape = 1 / (1 / shape + error / (shape - shape**2 * special.polygamma(1, shape)))
+        shape = 1 / (1 / shape + error / (shape - shape**2 * special.zeta(2, shape)))
     # Stirling's series, because the exact difference loses its digits at large shapes.
     stirling = np.log(shape / (2 * np.pi)) / 2 - 1 / (12 * shape) + 1 / (360 * shape**3)
     constant = np.where(shape > 100, stirling, shape * np.log(shape) - shape - special.gammaln(shape))
@@ -110,7 +121,7 @@ def _likeliest_bound(sample: np.ndarray, family: str) -> float | None:
     if not peaks.size:
         return None
     peak = peaks[height[peaks].argmax()]
-    best = optimize.minimize_scalar(loss, bounds=_LOG_GAPS[[peak - 1, peak + 1]], options={"xatol": 1e-8})
+    best = optimize.minimize_scalar(loss, bounds=_LOG_GAPS[[peak - 1, peak + 1]], options={"xatol": 1e-6})
     return float(sample.min() - np.exp(best.x) * sample.std())
 
 
@@ -149,9 +160,16 @@ def moment_parameters(family: str, mean: Any, sd: Any) -> tuple[Any, Any]:
 
 def bounded_law(family: str, first: Any, second: Any, bound: float = 0.0) -> Any:
     """The frozen lognormal law with this log mean and log sd, or gamma law with this shape and scale."""
+    distribution, arguments = _scipy_form(family, first, second, bound)
+    return distribution(*arguments)
+
+
+def _scipy_form(family: str, first: Any, second: Any, bound: float = 0.0) -> tuple[Any, tuple[Any, ...]]:
+    if family == "normal":
+        return stats.norm, (first, second)
     if family == "gamma":
-        return stats.gamma(first, bound, second)
-    return stats.lognorm(second, bound, np.exp(first))
+        return stats.gamma, (first, bound, second)
+    return stats.lognorm, (second, bound, np.exp(first))
 
 
 def _skewed(
@@ -159,14 +177,12 @@ def _skewed(
 ) -> FittedLaw:
     names = ("shape", "scale", "bound") if family == "gamma" else ("log_mean", "log_sd", "bound")
     values = float(first), float(second), float(bound)
-    law = bounded_law(family, *values)
-    aic = float(6 - 2 * law.logpdf(sample).sum())
-    return FittedLaw(family, dict(zip(names, values, strict=True)), aic, fallback, law)
+    distribution, arguments = _scipy_form(family, *values)
+    aic = float(6 - 2 * distribution.logpdf(sample, *arguments).sum())
+    return FittedLaw(family, dict(zip(names, values, strict=True)), aic, fallback)
 
 
 def _normal(sample: np.ndarray, fallback: str = "") -> FittedLaw:
     mean, sd = float(sample.mean()), float(sample.std())
-    law = stats.norm(mean, sd)
-    return FittedLaw(
-        "normal", {"mean": mean, "sd": sd}, float(4 - 2 * law.logpdf(sample).sum()), fallback, law
-    )
+    aic = float(4 + sample.size * (np.log(2 * np.pi * np.e) + 2 * np.log(sd)))
+    return FittedLaw("normal", {"mean": mean, "sd": sd}, aic, fallback)

@@ -83,7 +83,9 @@ class SeasonalModel(Result):
         else:  # the gamma law's cumulant function, summed over all past noise
             root = np.sqrt(self.noise.args[0])
             reach = self.log_sd[:, None] * self.dependence.noise_weights() / root
-            growth = np.inf if reach.max() >= 1 else -(root**2) * np.sum(reach + np.log1p(-reach), axis=1)
+            if reach.max() >= 1:
+                return np.inf
+            growth = -(root**2) * np.sum(reach + np.log1p(-reach), axis=1)
         with np.errstate(over="ignore"):
             return float(np.average(np.exp(self.log_mean + growth), weights=month_factors(1)))
 
@@ -99,7 +101,7 @@ class SeasonalModel(Result):
         Each trace starts from a random state, not from the end of the record. Nothing is clipped.
         """
         check_traces(traces, 12 * years)
-        rng = np.random.default_rng(seed)
+        rng = np.random.Generator(np.random.SFC64(seed))  # a fifth faster than the default generator
         size = _WARM_UP + int(12 * years), int(traces)  # time first, so that each step is contiguous
         if self.noise.dist.name == "norm":
             noise = rng.standard_normal(size)
@@ -109,7 +111,13 @@ class SeasonalModel(Result):
             noise += bound
         values = self.dependence.run(noise, rng, self.first_month)[_WARM_UP:]
         for offset in range(12):
-            values[offset::12] = self.flow(values[offset::12], (self.first_month - 1 + offset) % 12 + 1)
+            z, month = values[offset::12], (self.first_month - 1 + offset) % 12
+            if self.laws:
+                z[:] = self.laws.flow(z, month + 1)
+            else:  # `flow`, in place
+                z *= self.log_sd[month]
+                z += self.log_mean[month]
+                np.exp(z, out=z)
         return values.T
 
 

@@ -40,7 +40,7 @@ def thesis_law(values: ArrayLike, family: str, bound: float | None = None) -> tu
 
     def equation(bound: float) -> float:
         shape = first_shape(bound)
-        return shape / (shape - 1) - np.mean(sample - bound) * np.mean(1 / (sample - bound))
+        return float(shape / (shape - 1) - np.mean(sample - bound) * np.mean(1 / (sample - bound)))
 
     if bound is None:
         gap = sample.min() - fit.parameters["bound"]

@@ -1,0 +1,79 @@
+"""Correlograms, spectra, yearly cycles and probability plots."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+from scipy import special
+
+from hydrolib.plots.style import PALETTE, axes_or_new
+from hydrolib.records.calendar import MONTH_NAMES
+from hydrolib.structure.correlation import Correlogram
+from hydrolib.structure.laws import FittedLaw
+
+
+def plot_correlogram(
+    found: Correlogram, ax: Axes | None = None, *, colour: str = PALETTE[0], step: str = "month"
+) -> Axes:
+    """Autocorrelation against lag, over the band of an independent series."""
+    ax = axes_or_new(ax)
+    lags = np.arange(1, found.r.size + 1)
+    ax.fill_between(lags, found.lower, found.upper, color=PALETTE[5], alpha=0.25, linewidth=0)
+    ax.vlines(lags, 0, found.r, color=colour, linewidth=1)
+    ax.plot(lags, found.r, "o", color=colour, markersize=2.5)
+    ax.xaxis.set_major_locator(
+        MaxNLocator(5, integer=True, steps=[1, 1.2, 2, 5] if step == "month" else None)
+    )
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]))
+    ax.set(xlabel=f"Lag ({step}s)", ylabel="Autocorrelation")
+    return ax
+
+
+def plot_spectrum(
+    density: pd.Series, ax: Axes | None = None, *, colour: str = PALETTE[0], step: str = "month"
+) -> Axes:
+    """Variance density against cycles a year, with a dashed line at that of an independent series."""
+    ax = axes_or_new(ax)
+    steps_a_year = 12 if step == "month" else 1
+    ax.plot(density.index * steps_a_year, density.to_numpy() / steps_a_year, color=colour)
+    ax.axhline(2 / steps_a_year, color=PALETTE[5], linestyle="--", linewidth=1)
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]))
+    ax.set(
+        xlabel="Frequency (cycles a year)", ylabel="Density (years)", ylim=(min(ax.get_ylim()[0], 0), None)
+    )
+    return ax
+
+
+def plot_cycle(
+    observed: ArrayLike, fitted: ArrayLike, ax: Axes | None = None, *, colour: str = PALETTE[0]
+) -> Axes:
+    """A statistic's twelve monthly values, January first, as points, and what a model uses as a line."""
+    ax = axes_or_new(ax)
+    months = np.arange(1, 13)
+    ax.plot(months, fitted, color=colour)
+    ax.plot(months, observed, "o", color=colour, markerfacecolor="white")
+    ax.set_xticks(months[::2], [name[:3] for name in MONTH_NAMES[::2]])
+    ax.yaxis.set_major_locator(MaxNLocator(4))
+    return ax
+
+
+def plot_fits(
+    values: ArrayLike, fits: Sequence[FittedLaw], ax: Axes | None = None, *, colour: str = PALETTE[0]
+) -> Axes:
+    """A sample and its fitted laws on normal probability paper, where a normal law is a straight line."""
+    ax = axes_or_new(ax)
+    ordered = np.sort(np.asarray(values, dtype=float))
+    probability = (np.arange(ordered.size) + 0.5) / ordered.size
+    normal = special.ndtri(probability)
+    ax.plot(normal, ordered, "o", color=colour, markersize=2.5, alpha=0.6, label="Record")
+    by_family = {fit.family: fit for fit in fits}  # a law that fell back on the normal is drawn once
+    for (family, fit), shade, dashes in zip(by_family.items(), PALETTE, ("-", "--", ":"), strict=False):
+        ax.plot(
+            normal, fit.law.ppf(probability), dashes, color=shade, linewidth=1.2, label=family.capitalize()
+        )
+    ax.set_xlabel("Standard normal quantile")
+    ax.legend(loc="upper left")
+    return ax

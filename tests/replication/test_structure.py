@@ -1,0 +1,22 @@
+"""Section 4.2 of the thesis against its recomputation."""
+
+import pytest
+
+from hydrolib.replication.ledger import check
+from hydrolib.replication.thesis.structure import ITEMS, series
+from hydrolib.structure.goodness import chi_square
+from hydrolib.structure.laws import fit_law
+
+
+@pytest.mark.parametrize("item", [item for item in ITEMS if item.compute], ids=lambda item: item.name)
+def test_every_printed_cell_is_accounted_for(item):
+    cells = check(item).cells
+    assert cells and not [cell for cell in cells if cell.status == "mismatch"]
+
+
+@pytest.mark.parametrize(("family", "printed_bound"), [("lognormal", -635.406), ("gamma", -685.986)])
+def test_table_18_missed_a_maximum_that_passes_its_test(family, printed_bound):
+    noise = series("salto-osorio", "monthly noise")
+    best, printed = fit_law(noise, family), fit_law(noise, family, bound=printed_bound)
+    assert best.aic < printed.aic - 9
+    assert chi_square(noise, printed).p < 0.05 < chi_square(noise, best).p
