@@ -83,7 +83,7 @@ def _read_off(value: ArrayLike, known: np.ndarray, wanted: np.ndarray, name: str
     value = np.asarray(value, dtype=float)
     if value.max() > known[-1] + 1e-9 * (known[-1] - known[0]):
         raise InputError(
-            f"A {name} of {value.max():g} is above the lake's table, which ends at {known[-1]:g}. Extend the table."
+            f"A {name} of {value.max():g} is above the top of the lake's table, {known[-1]:g}. Extend it."
         )
     return np.interp(value, known, wanted)
 
@@ -137,7 +137,7 @@ class Lake:
             return as_volumes(inflow, self.evaporation)[1] - as_volumes(inflow, self.rain)[1]
         except InputError:
             raise InputError(
-                f"Evaporation and rain need one depth, twelve, or one for each of the {inflow.shape[-1]} steps."
+                f"Give evaporation and rain as one depth, twelve, or one per step ({inflow.shape[-1]})."
             ) from None
 
     def loss(

@@ -142,7 +142,7 @@ def _boundary(
         if not growing.any():
             break
         low, high = np.where(growing, high, low), np.where(growing, np.minimum(2 * high, ceiling), high)
-    # A step of the simulator costs much the same for one run as for dozens, so few traces try many cuts at once.
+    # One run of the simulator costs much the same as dozens, so a few traces try many cuts at once.
     bits = 1 if guess.size > 16 else 4
     cuts = (np.arange(1, 2**bits) / 2**bits).reshape(-1, *[1] * guess.ndim)
     for _ in range(_SEARCH_BITS // bits):

@@ -72,7 +72,7 @@ class Simulation(Result):
 
     @property
     def annual_reliability(self) -> float | np.ndarray:
-        """The share of years with no failed step. Years count from the first step; a last part-year is one."""
+        """The share of years with no failed step, counted from the first step. A last part-year is one."""
         return _per_trace((~worst_of_year(self.failed, self.steps_per_year)).mean(axis=-1))
 
     @property

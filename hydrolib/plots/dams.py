@@ -1,0 +1,57 @@
+"""Figures for choosing a dam: its height, its costs, and the flows it is tested on."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from hydrolib.plots.style import PALETTE, axes_or_new
+from hydrolib.records.calendar import MONTH_NAMES
+from hydrolib.records.record import Record
+from hydrolib.storage.dam_height import Heights
+from hydrolib.storage.economics import Economics
+
+
+def label_months(ax: Axes, first_month: int = 1) -> Axes:
+    """Put the months' initials at 0 to 11 on the horizontal axis."""
+    ax.set_xticks(range(12), np.roll([name[0] for name in MONTH_NAMES], 1 - first_month))
+    ax.set_xlabel("Month")
+    return ax
+
+
+def plot_seasons(record: Record, flows: np.ndarray, colour: str = PALETTE[0], ax: Axes | None = None) -> Axes:
+    """The median and the middle 80% of each month: generated `flows` as a band, the record as bars."""
+    ax = axes_or_new(ax)
+    low, median, high = np.quantile(flows.reshape(-1, 12), [0.1, 0.5, 0.9], axis=0)
+    ax.fill_between(range(12), low, high, color=colour, alpha=0.2, lw=0)
+    ax.plot(median, color=colour, label="Generated")
+    low, median, high = np.quantile(record.by_year, [0.1, 0.5, 0.9], axis=0)
+    ax.errorbar(range(12), median, [median - low, high - median], fmt="o", c=PALETTE[0], lw=1, label="Record")
+    ax.set(title=record.name, ylabel="Flow (m³/s)", ylim=(0, 1.15 * ax.get_ylim()[1]))
+    ax.legend(loc="upper center", ncols=2)
+    return label_months(ax, record.water_year)
+
+
+def plot_heights(
+    heights: Heights, lossless: Heights, target: float, colour: str = PALETTE[0], ax: Axes | None = None
+) -> Axes:
+    """Time reliability against the top water level, with and without the lake's gains and losses."""
+    ax = axes_or_new(ax)
+    ax.plot(lossless.level, lossless.time_reliability, "--", color=PALETTE[5], label="No gains or losses")
+    ax.plot(heights.level, heights.time_reliability, "o-", color=colour, label="With them")
+    ax.axhline(target, color=PALETTE[0], lw=0.8, ls=":", label="Target")
+    ax.set(xlabel="Top water level (m)", ylabel="Months fully supplied")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(loc="lower right")
+    return ax
+
+
+def plot_costs(economics: Economics, colour: str = PALETTE[0], ax: Axes | None = None) -> Axes:
+    """The cost of building, of shortages and of both, with the cheapest capacity ringed."""
+    ax, table, best = axes_or_new(ax), economics.to_frame(), economics.best
+    ax.plot(table.building, "--", color=PALETTE[5], label="Building")
+    ax.plot(table.shortage, ":", color=PALETTE[0], label="Shortages")
+    ax.plot(table.total, color=colour, label="Total")
+    ax.plot(best.capacity, best.total, "o", ms=8, mfc="none", mec=PALETTE[0], clip_on=False)
+    ax.set(xlabel="Capacity (hm³)", ylabel="Present cost", ylim=(0, 1.2 * table.total.max() or 1))
+    ax.legend(loc="upper center", ncols=3, columnspacing=1)
+    return ax

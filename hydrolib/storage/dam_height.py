@@ -1,0 +1,71 @@
+"""Choose the top water level of a dam by simulating its lake at several heights."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hydrolib.errors import InputError
+from hydrolib.results import Result
+from hydrolib.storage.lake import Lake, PowerShape, TableShape
+from hydrolib.storage.simulation import simulate
+from hydrolib.storage.volumes import as_volumes, finite_array
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Heights(Result):
+    """For each top water level: the live storage, and means over all traces. Volumes are per step."""
+
+    level: np.ndarray
+    capacity: np.ndarray
+    time_reliability: np.ndarray
+    shortfall: np.ndarray = field(repr=False)
+    spill: np.ndarray = field(repr=False)
+    loss: np.ndarray = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per level."""
+        return pd.DataFrame(vars(self)).set_index("level")
+
+    def level_for(self, reliability: float) -> float:
+        """The lowest level with this time reliability, between the levels tried; NaN if none has it."""
+        enough = np.flatnonzero(self.time_reliability >= reliability)
+        if not enough.size:
+            return np.nan
+        pair = slice(max(enough[0] - 1, 0), enough[0] + 1)
+        return float(np.interp(reliability, self.time_reliability[pair], self.level[pair]))
+
+
+def compare_heights(inflow: ArrayLike, draft: ArrayLike, lake: Lake, levels: ArrayLike) -> Heights:
+    """Simulate every trace, starting full, under each top water level.
+
+    Examples
+    --------
+    >>> tank = Lake(PowerShape.through(level=1, volume=2, power=1))
+    >>> compare_heights([5, 5, 1, 1], 3, tank, levels=[0, 1, 2]).time_reliability
+    array([0.5 , 0.75, 1.  ])
+    """
+    inflow, draft = (volumes.reshape(-1, volumes.shape[-1]) for volumes in as_volumes(inflow, draft))
+    levels = np.unique(finite_array(levels, "list of levels"))
+    outlet = float(lake.shape.level(lake.dead_storage))
+    if levels[0] < outlet - 1e-9 * abs(outlet):
+        raise InputError(f"A top level of {levels[0]:g} is below the outlet, which is at {outlet:g}.")
+    capacity = np.maximum(lake.shape.volume(levels) - lake.dead_storage, 0)
+    run = simulate(inflow, draft, capacity[:, None], lake=lake)
+    means = (series.mean(axis=(1, 2)) for series in (~run.failed, run.shortfall, run.spill, run.loss))
+    return Heights(levels, capacity, *means)
+
+
+def valley(yearly_hm3: float, table: ArrayLike | None = None) -> PowerShape | TableShape:
+    """The lake in a `table` of rows (m, km², hm³) or, without one, an illustration scaled to the river.
+
+    The illustration is a cone that holds a year's flow at a depth of 10 m times the fifth root of
+    that flow in hm³: 10 m for a brook of 1 hm³ a year and 63 m for a river of 10,000.
+    """
+    if table is None:
+        return PowerShape.through(10 * yearly_hm3**0.2, yearly_hm3)
+    rows = finite_array(table, "lake table")
+    if rows.ndim != 2 or rows.shape[1] != 3:
+        raise InputError("Give the lake table as rows of level (m), area (km²) and volume (hm³).")
+    return TableShape(*rows.T)

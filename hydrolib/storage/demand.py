@@ -1,0 +1,43 @@
+"""A draft that varies at random from year to year."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from hydrolib.errors import InputError
+from hydrolib.storage.volumes import as_volumes
+
+
+def random_demand(
+    inflow: ArrayLike, draft: ArrayLike, cv: float, correlation: float = 0.0, seed: int = 0
+) -> np.ndarray:
+    """Monthly drafts for these inflows, each year's scaled by a lognormal factor with a mean of 1.
+
+    Parameters
+    ----------
+    cv
+        The coefficient of variation of the yearly factor.
+    correlation
+        Between the factor's logarithm and the normal score of the year's inflow, ranked over all
+        traces. It is negative where dry years raise the demand.
+
+    Examples
+    --------
+    >>> random_demand(np.ones(24), 3, cv=0)[:4]
+    array([3., 3., 3., 3.])
+    """
+    inflow, draft = as_volumes(inflow, draft)
+    if inflow.shape[-1] % 12:
+        raise InputError(
+            f"Random demand needs whole years of monthly inflows, not {inflow.shape[-1]} months."
+        )
+    if not (0 <= cv < np.inf and -1 <= correlation <= 1):
+        raise InputError(
+            "The variation of the demand must be zero or more, and its correlation from -1 to 1."
+        )
+    yearly = inflow.reshape(*inflow.shape[:-1], -1, 12).sum(axis=-1)
+    wetness = special.ndtri(stats.rankdata(yearly).reshape(yearly.shape) / (yearly.size + 1))
+    # A stream of its own, so that the seed which generated the inflows does not tie the demand to them.
+    noise = np.random.default_rng(seed).spawn(1)[0].standard_normal(yearly.shape)
+    z, sd = correlation * wetness + np.sqrt(1 - correlation**2) * noise, np.sqrt(np.log1p(cv**2))
+    return draft * np.repeat(np.exp(sd * z - sd**2 / 2), 12, axis=-1)

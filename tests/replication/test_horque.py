@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from scipy import special
+
+from hydrolib.replication import horque
+from hydrolib.replication.ledger import check
+
+
+@pytest.mark.parametrize("item", horque.ITEMS, ids=lambda item: item.number)
+def test_no_annex_has_a_mismatch(item):
+    assert check(item).counts["mismatch"] == 0
+
+
+def test_annex_c_confirms_the_two_repairs_of_annex_a():
+    printed = horque.annex("C")
+    for year, month in (("1992", "June"), ("1994", "October")):
+        inverted = special.inv_boxcox(printed.loc[year, month], printed.loc["λ", month])
+        assert inverted == pytest.approx(horque.volumes().loc[year, month], abs=0.5)
+
+
+def test_the_printed_coefficients_are_not_those_of_the_normalised_volumes():
+    printed, right = horque.annex("D").loc["φ"], horque.coefficients(horque.normalised())
+    assert ((printed - right).abs() > 0.001).all()
+    assert right[["June", "August"]].tolist() == pytest.approx([-0.102, 0.558], abs=5e-4)
+
+
+def test_generated_volumes_follow_the_coefficients_given():
+    flows = horque.generate(horque.annex("D").loc["φ"], 200).reshape(-1, 12)
+    assert np.corrcoef(flows[:, 6] ** 0.2, flows[:, 7] ** 0.2)[0, 1] == pytest.approx(0.808, abs=0.02)
+
+
+def test_the_lake_gives_the_printed_useful_volumes():
+    np.testing.assert_allclose(horque.useful_volume([10, 10.5]), [1687, 1802], atol=1)
+
+
+def test_annex_g_needs_water_that_annex_f_does_not_bring():
+    printed, possible = horque.annex_g_balance()
+    assert (horque.annex_g() @ [1, -1]).max() <= possible < printed - 10
+
+
+def test_one_constant_gain_brings_annex_g_close():
+    gap = horque.annex_g(horque.calibrated_gain()) - horque.annex("G").iloc[:, :2]
+    assert gap.abs().max(axis=None) < 1
