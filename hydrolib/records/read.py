@@ -1,12 +1,16 @@
 """From a file or a bundled name to a Record."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
+from hydrolib.errors import InputError
+from hydrolib.records.options import Options
 from hydrolib.records.record import Record
+from hydrolib.records.series import Station
+from hydrolib.records.stations import choose_station, find_stations
 from hydrolib.resources import DATA
 
 BUNDLED = {
@@ -16,6 +20,7 @@ BUNDLED = {
     "tres-marias-ons": "Três Marias (ONS)",
     "salto-osorio-ons": "Salto Osório (ONS)",
 }
+_LEAF_AREA = 1949.0  # km²
 
 
 def read_record(
@@ -26,30 +31,161 @@ def read_record(
     area: float | None = None,
     name: str | None = None,
     column: str | int | None = None,
-    date_order: str | None = None,  # --date-order: dmy, mdy or ymd
-    decimal: str | None = None,  # --decimal: point or comma
-    first_year: int | None = None,  # --first-year: of an ONS binary file, or of two-digit years
-    year_label: str | None = None,  # --year-label: start, end or calendar, for tables not starting in January
-    gaps: str | None = None,  # --gaps: auto, fill, longest or refuse
-    month_rule: str | None = None,  # --month-rule: wmo, strict or half
+    date_order: str | None = None,
+    decimal: str | None = None,
+    first_year: int | None = None,
+    year_label: str | None = None,
+    gaps: str | None = None,
+    month_rule: str | None = None,
     water_year: int | None = None,
 ) -> Record:
-    """Read a streamflow record from a CSV file of dates and flows."""
-    key = str(source) if str(source) in BUNDLED else None
-    path = DATA / "stations" / f"{key}.csv" if key else Path(source)
-    table = pd.read_csv(path, dtype={"date": str})
-    table.index = pd.PeriodIndex(table["date"], freq="M" if len(table["date"][0]) == 7 else "D")
-    record = Record.from_series(table.iloc[:, 1], name or BUNDLED.get(str(source), path.stem))
-    record = replace(record, gaps=gaps or "auto", month_rule=month_rule or "wmo", water_year=water_year or 1)
-    area = area or (1949.0 if key == "leaf" else None)
-    return replace(record, key=key, source=path.name, area=area, rainfall=table.get("rain_mm"))
+    """Read a streamflow record from an agency's file or an ordinary table.
+
+    The format is recognised by content. An option left as None is taken from the file, or has its
+    default. What was assumed is in the record's ``notes``, and what looks wrong in its ``warnings``.
+
+    Parameters
+    ----------
+    source
+        A path, or a bundled name: ``tres-marias``, ``salto-osorio``, ``leaf``, ``tres-marias-ons`` or
+        ``salto-osorio-ons``.
+    station
+        The code or name of a station, in a file that has several.
+    unit
+        The unit of the file's flows, such as ``m3/s``, ``l/s``, ``ft3/s``, ``hm3`` or ``mm/day``.
+    area
+        The basin's area in km². Flows given as a depth need it.
+    name
+        What to call the station. By default its name in the file, or else the file's stem.
+    column
+        The heading of the column of flows, or its position counted from 1.
+    date_order
+        ``dmy``, ``mdy`` or ``ymd``, for dates that could be read either way.
+    decimal
+        ``point`` or ``comma``, for numbers such as ``1.234`` that could be read either way.
+    first_year
+        The first year of an ONS binary file (1931 by default), or of dates with two-digit years.
+    year_label
+        In a table whose years do not start in January, whether a year is named after its ``start``, its
+        ``end``, or each month's own ``calendar`` year.
+    gaps
+        ``auto`` (the default) fills gaps of up to three months and uses the longest stretch that results.
+        ``fill`` fills every gap, ``longest`` fills none, and ``refuse`` raises an error at any gap.
+    month_rule
+        When a month of days counts as missing: ``wmo`` (the default) if it lacks 11 days, or 5 in a row;
+        ``strict`` if it lacks any; ``half`` if it lacks more than half.
+    water_year
+        The month, 1 to 12, in which a year starts. January by default.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could be read in more than one way. The message names the
+        option that settles it, spelt as on the command line.
+
+    Examples
+    --------
+    >>> record = read_record("tres-marias", water_year=10)
+    >>> record
+    Record of Três Marias
+      1931-01 to 1970-12: 480 months, 0 missing
+      mean of the values 725.898 m³/s
+    >>> record.years
+    39
+    """
+    options = Options(unit, area, column, date_order, decimal, first_year, year_label)
+    with _naming(source):
+        chosen = choose_station(find_stations(_locate(source), options), station)
+        return _record(source, chosen, options, name, gaps=gaps, month_rule=month_rule, water_year=water_year)
 
 
 def read_records(source: str | Path, **options: Any) -> list[Record]:
-    """Every station of a file, which is parsed once. Takes the options of `read_record`."""
-    return [read_record(source, **options)]
+    """Every station of a file, which is parsed once. Takes the options of `read_record` but ``station``.
+
+    A station that cannot be read is left out, and the first record's warnings say so.
+
+    Examples
+    --------
+    >>> [record.name for record in read_records("salto-osorio")]
+    ['Salto Osório']
+    """
+    reading = _reading_options(options)
+    rules = {rule: options.get(rule) for rule in ("gaps", "month_rule", "water_year")}
+    records, failures = [], []
+    with _naming(source):
+        stations = find_stations(_locate(source), reading)
+        name = options.get("name") if len(stations) == 1 else None
+        for station in stations:
+            try:
+                records.append(_record(source, station, reading, name, **rules))
+            except InputError as error:
+                failures.append((station.code, error))
+        if not records:
+            raise failures[0][1]
+    left_out = tuple(f"Station {code} of the same file was left out. {error}" for code, error in failures)
+    return [replace(records[0], reading_warnings=records[0].reading_warnings + left_out), *records[1:]]
 
 
 def list_stations(source: str | Path, **options: Any) -> list[str]:
-    """The codes that ``station=`` takes for this file."""
-    return [record.station or record.name for record in read_records(source, **options)]
+    """What ``station=`` takes for each station of a file. Takes the options of `read_record`.
+
+    Examples
+    --------
+    >>> list_stations("tres-marias")
+    ['tres-marias']
+    """
+    with _naming(source):
+        stations = find_stations(_locate(source), _reading_options(options))
+    return [station.code or station.name or Path(source).stem for station in stations]
+
+
+def _reading_options(options: dict[str, Any]) -> Options:
+    known = [field.name for field in fields(Options)]
+    if unknown := set(options) - {*known, "station", "name", "gaps", "month_rule", "water_year"}:
+        raise TypeError(f"unknown options: {', '.join(sorted(unknown))}")
+    return Options(**{name: options.get(name) for name in known})
+
+
+@contextmanager
+def _naming(source: str | Path) -> Iterator[None]:
+    """Put the file's name before any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from None
+
+
+def _is_bundled(source: str | Path) -> bool:
+    return str(source) in BUNDLED and not Path(source).is_file()
+
+
+def _locate(source: str | Path) -> Path:
+    if _is_bundled(source):
+        return DATA / "stations" / f"{source}.csv"
+    path = Path(source).expanduser()
+    try:
+        if not path.exists():
+            raise InputError(f"There is no such file. The bundled records are {', '.join(BUNDLED)}.")
+    except OSError as error:
+        raise InputError(f"The file cannot be opened: {error.strerror}.") from error
+    return path
+
+
+def _record(source: str | Path, station: Station, options: Options, name: str | None, **rules: Any) -> Record:
+    reading = station.read()
+    key = str(source) if _is_bundled(source) else None
+    if key == "leaf" and options.area is None:
+        reading.area = _LEAF_AREA
+        reading.remarks.notes.append(
+            f"The area, {_LEAF_AREA:,g} km², is inferred: the record's source gives none."
+        )
+    if key is None and str(source) in BUNDLED:
+        reading.remarks.warnings.append(
+            f"The file {source} in the working folder was read, not the bundled record of that name."
+        )
+    code = station.code and (f"Station {station.code}" if station.code.isdigit() else station.code)
+    found = BUNDLED.get(key or "") or " ".join((station.name or code or Path(source).stem).split())
+    record = Record.from_reading(reading, name or found, options, **rules)
+    # Other units or another area make it another river, to which the printed tables do not apply.
+    unchanged = options.column is None and record.unit == "m3/s"
+    return replace(record, key=key if unchanged else None, source=_locate(source).name, station=station.code)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,24 @@ import pandas as pd
 from hydrolib.errors import InputError, TooShort
 from hydrolib.records.calendar import MONTH_NAMES, hm3_per_m3s
 from hydrolib.records.gaps import GAP_RULES, MONTH_RULES, fill_gaps, longest_stretch, monthly_means
+from hydrolib.records.options import Options
 from hydrolib.records.remarks import count, gap_warnings, month_notes, some, value_warnings
+from hydrolib.records.series import Reading, regular_series, series_reading
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Record:
-    """The flows of one station."""
+    """The flows of one station: as read (`flow`), and as the unbroken months that methods use (`monthly`).
+
+    Make one with `read_record` or `Record.from_series`.
+
+    Examples
+    --------
+    >>> from hydrolib import read_record
+    >>> record = read_record("tres-marias")
+    >>> record.step, record.years, round(record.mean_flow, 1)
+    ('month', 40, 722.4)
+    """
 
     name: str
     flow: pd.Series  # m³/s as read: a regular PeriodIndex of days or months, NaN where missing
@@ -47,11 +60,46 @@ class Record:
             )
 
     @classmethod
-    def from_series(cls, series: pd.Series, name: str = "Station") -> "Record":
-        """A record from flows in m³/s with a date or period index."""
-        if not isinstance(series.index, pd.PeriodIndex):
-            series = series.to_period("M" if series.index.to_period("M").is_unique else "D")
-        return cls(name, series.astype(float))
+    def from_series(
+        cls,
+        series: pd.Series,
+        name: str = "Station",
+        *,
+        unit: str = "m3/s",
+        area: float | None = None,
+        rainfall: pd.Series | None = None,
+        gaps: str | None = None,
+        month_rule: str | None = None,
+        water_year: int | None = None,
+    ) -> "Record":
+        """A record from daily or monthly flows with a date or period index, checked as a file is.
+
+        `rainfall` is in mm per step, on the same index. The other options are those of `read_record`.
+
+        Examples
+        --------
+        >>> days = pd.Series(2.0, pd.date_range("1932-01-01", "1932-02-29"))
+        >>> Record.from_series(days, name="Brook").volumes.round(4).tolist()
+        [5.3568, 5.0112]
+        """
+        rules = {"gaps": gaps, "month_rule": month_rule, "water_year": water_year}
+        return cls.from_reading(series_reading(series, rainfall), name, Options(unit, area), **rules)
+
+    @classmethod
+    def from_reading(cls, reading: Reading, name: str, options: Options, **rules: Any) -> "Record":
+        """A record from what a reader found. A rule that is None keeps its default."""
+        flow, rainfall, unit = regular_series(reading, options)
+        return cls(
+            name,
+            flow,
+            rainfall,
+            options.area or reading.area,
+            format=reading.format,
+            unit=unit.name,
+            reading_notes=tuple(dict.fromkeys(reading.remarks.notes)),
+            reading_warnings=tuple(dict.fromkeys(reading.remarks.warnings)),
+            **{rule: value for rule, value in rules.items() if value is not None},
+        )
 
     @property
     def step(self) -> str:

@@ -1,0 +1,223 @@
+"""Dates as people write them, read as a column so that the clear ones settle the doubtful ones."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from hydrolib.errors import InputError
+from hydrolib.records.options import Options
+from hydrolib.records.remarks import Remarks
+from hydrolib.records.words import MONTH_NUMBERS, fold, is_water_year
+
+# What the three fields of a date are: year, month and day; the same with a two-digit year;
+# day and month in either order, then the year; three short fields in any order.
+_PLAIN, _SHORT_YEAR, _YEAR_LAST, _ALL_SHORT = range(4)
+_NO_DAY = -1
+_Fields = tuple[int, int, int, int, int]  # kind, three fields, seconds since midnight
+
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_TIME = re.compile(
+    r"(?:t|,? +)(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
+    r" ?(?:z|utc|gmt)? ?(?:[-+][\d:]+)?$"
+)
+_PADDING = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|seg|ter|qua|qui|sex|sab|dom|lun|martes|mie|jue|vie)[a-z-]*[.,]* )"
+    r"|\b(?:del?|of)\b|(?<=\d)(?:st|nd|rd|th|o)\b|(?<=\d{4})m(?=\d)"
+)
+_YEAR = re.compile(r"(\d{4}|\d\d)(?:[.,]0+|\s?[-/–]\s?(\d{4}|\d\d))?\s?\**", re.ASCII)
+
+
+def split_date(cell: str, loose: bool = False) -> _Fields | None:
+    """The fields of a date, or None. `loose` admits dates that look like numbers, such as 193101."""
+    if match := _ISO.fullmatch(cell):
+        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), 0
+    if not 4 <= len(cell) <= 60:
+        return None
+    text, seconds = fold(cell).strip("'=\""), 0
+    if time := _TIME.search(text):
+        hour = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
+        # 24:00 closes its own day.
+        text, seconds = text[: time.start()], min(3600 * hour + 60 * int(time[2]) + int(time[3] or 0), 86_399)
+    text = _PADDING.sub(" ", text)
+    if not re.fullmatch(r"[a-z0-9 ./,_'-]+", text) or text[0] == "-":
+        return None
+    numbers, names = re.findall(r"\d+", text), re.findall(r"[a-z]+", text)
+    if names:
+        fields = _named(numbers, MONTH_NUMBERS.get(names[0], 0)) if len(names) == 1 else None
+    elif "," in text or (" " in text and not loose and not re.search("[-/]", text)):
+        return None
+    else:
+        fields = _numeric(numbers, loose or (len(numbers) == 2 and "." not in text), loose)
+    return None if fields is None else (*fields, seconds)
+
+
+def _named(numbers: list[str], month: int) -> tuple[int, int, int, int] | None:
+    if not month or not 1 <= len(numbers) <= 2:
+        return None
+    *days, year = sorted(numbers, key=lambda number: len(number) == 4)
+    if len(year) not in (2, 4) or any(len(day) > 2 for day in days):
+        return None
+    return _PLAIN if len(year) == 4 else _SHORT_YEAR, int(year), month, int(days[0]) if days else _NO_DAY
+
+
+def _numeric(numbers: list[str], pairs: bool, loose: bool) -> tuple[int, int, int, int] | None:
+    if loose and len(numbers) == 1 and len(text := numbers[0]) in (6, 8):
+        year_first = 1 <= int(text[4:6]) <= 12
+        parts = [text[:4], text[4:6], text[6:]] if year_first else [text[:-6], text[-6:-4], text[-4:]]
+        numbers = list(filter(None, parts))
+    shape = "".join("y" if len(number) == 4 else "n" if len(number) <= 2 else "?" for number in numbers)
+    values = [int(number) for number in numbers]
+    if kind := {"ynn": _PLAIN + 1, "nny": _YEAR_LAST + 1, "nnn": _ALL_SHORT + 1}.get(shape):
+        return kind - 1, values[0], values[1], values[2]
+    if pairs and shape in ("yn", "ny") and 1 <= min(values) <= 12:
+        return _PLAIN, values[shape.index("y")], values[shape.index("n")], _NO_DAY
+    if loose and shape == "nn":
+        return _SHORT_YEAR, values[1], values[0], _NO_DAY
+    return None
+
+
+def make_stamps(year: np.ndarray, month: np.ndarray, day: np.ndarray | None = None) -> np.ndarray:
+    """Days as datetime64, or months if there is no `day`; NaT where the calendar has no such date."""
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    stamps = months if day is None else months.astype("datetime64[D]") + (day - 1)
+    real = (year >= 1) & (month >= 1) & (month <= 12) & (stamps.astype("datetime64[M]") == months)
+    return np.where(real, stamps, np.array("NaT", stamps.dtype))
+
+
+def parse_dates(cells: Sequence[str], lines: Sequence[int], options: Options, remarks: Remarks) -> np.ndarray:
+    """A column of dates as datetime64, with NaT for each cell that is no date."""
+    if all(re.fullmatch(r"\d{1,5}(?:[.,]\d+)?", cell) for cell in cells) and (
+        (serial := np.array([float(cell.replace(",", ".")) for cell in cells])).max() > 3000
+    ):
+        remarks.warnings.append("The dates are plain numbers, read as Excel's count of days from 1900.")
+        days = np.where(serial < 60, serial + 1, serial)  # Excel believes in 29 February 1900
+        return np.datetime64("1899-12-30", "s") + np.round(days * 86_400).astype("timedelta64[s]")
+
+    fields = np.array([split_date(cell, loose=True) or (_PLAIN, 0, 0, 0, 0) for cell in cells])
+    kind, seconds = fields[:, 0], fields[:, 4]
+    doubtful = np.flatnonzero(kind >= _YEAR_LAST)
+    orders = ["dmy", "mdy", "ymd"][: 3 if (kind == _ALL_SHORT).any() else 2] if len(doubtful) else ["ymd"]
+    if options.date_order and len(doubtful):
+        orders = [options.date_order]
+    said = {order: Remarks() for order in orders}
+    readings = {order: _arrange(fields, order, options, said[order]) for order in orders}
+    order = orders[0]
+    if len(doubtful):
+        example = f"{cells[doubtful[0]]!r} on line {lines[doubtful[0]]}"
+        _refuse_half_converted(fields, example)
+        order = _likeliest(readings, example, remarks)
+        remarks.notes.append(
+            f"Dates were read in the order {order}: {example} is {readings[order][doubtful[0]]}."
+        )
+    remarks.warnings += said[order].warnings
+    return readings[order] + seconds.astype("timedelta64[s]") if seconds.any() else readings[order]
+
+
+def _arrange(fields: np.ndarray, order: str, options: Options, remarks: Remarks) -> np.ndarray:
+    kind = fields[:, 0]
+    year, month, day = (
+        np.where(kind >= _YEAR_LAST, fields[:, 1 + order.index(part)], fields[:, 1 + "ymd".index(part)])
+        for part in "ymd"
+    )
+    short = (kind == _SHORT_YEAR) | (kind == _ALL_SHORT)
+    if short.any():
+        year[short] = with_century(year[short], options, remarks)
+    if (day <= 0).all():  # GRDC writes a month as its day 00
+        return make_stamps(year, month)
+    return make_stamps(year, month, np.where(day == _NO_DAY, 1, day))
+
+
+def _likeliest(readings: dict[str, np.ndarray], example: str, remarks: Remarks) -> str:
+    """The order that gives the fewest impossible dates and then, by a wide margin, the fewest gaps."""
+    impossible = {order: np.isnat(stamps).sum() for order, stamps in readings.items()}
+    orders = [order for order in readings if impossible[order] == min(impossible.values())]
+    if len(orders) == 1 or impossible[orders[0]] == len(readings[orders[0]]):
+        return orders[0]
+    coverage = {order: _coverage(readings[order]) for order in orders}
+    orders = [order for order in orders if coverage[order] > 0.6 * max(coverage.values())]
+    first = readings[orders[0]]
+    if all(np.array_equal(first, readings[order], equal_nan=True) for order in orders):
+        return orders[0]
+    if orders[0] == "dmy" and (first == first.astype("datetime64[M]")).all():
+        remarks.warnings.append("The dates were read as firsts of months; --date-order mdy makes them days.")
+        return "dmy"
+    choices = " or ".join(f"--date-order {order}" for order in orders)
+    raise InputError(f"Day and month cannot be told apart in dates such as {example}. Choose {choices}.")
+
+
+def _coverage(stamps: np.ndarray) -> float:
+    days = np.unique(stamps[~np.isnat(stamps)])
+    months = np.unique(days.astype("datetime64[M]"))
+    steps = (months if len(months) == len(days) else days).astype(int)
+    return len(steps) / (steps[-1] - steps[0] + 1)
+
+
+def _refuse_half_converted(fields: np.ndarray, example: str) -> None:
+    """A spreadsheet in another locale swaps day and month where it can, and leaves the rest as text."""
+    converted, text = (
+        fields[(fields[:, 0] == _PLAIN) & (fields[:, 1] > 0)],
+        fields[fields[:, 0] >= _YEAR_LAST],
+    )
+    if len(converted) > 12 and (converted[:, 3] <= 12).all() and (text[:, 1:3].max(axis=1) > 12).all():
+        raise InputError(
+            f"Dates up to the 12th are stored as dates and later ones as text ({example}), so a spreadsheet "
+            "has probably swapped day and month in the first kind. Use the file as it was downloaded."
+        )
+
+
+def with_century(years: np.ndarray, options: Options, remarks: Remarks) -> np.ndarray:
+    """Two-digit years as the shortest run that does not end in the future."""
+    start = options.first_year
+    if start is None:
+        seen = np.unique(years)
+        last = seen[np.argmax(np.diff(seen, append=seen[0] + 100))]
+        today = dt.date.today().year
+        start = int(today - (today - last) % 100 - 99)
+    full = start + (years - start) % 100
+    if options.first_year is None:
+        remarks.warnings.append(
+            f"Two-digit years were read as {full.min()} to {full.max()}. --first-year changes that."
+        )
+    return full
+
+
+def is_year(cell: str) -> bool:
+    """Whether a cell is a year, or two in a row as in ``1931/32``."""
+    match = _YEAR.fullmatch(cell)
+    return match is not None and (match[2] is None or (int(match[2]) - int(match[1])) % 100 == 1)
+
+
+def calendar_years(
+    labels: Sequence[str],
+    month: np.ndarray,
+    first_month: int,
+    heading: str,
+    options: Options,
+    remarks: Remarks,
+) -> np.ndarray:
+    """The calendar year of each month, from the labels of years that start in `first_month`."""
+    matches = {label: _YEAR.fullmatch(label) for label in set(labels)}
+    firsts = {label: match[1] if match else "0000" for label, match in matches.items()}
+    year = np.array([int(firsts[label]) for label in labels])
+    if (short := np.array([len(firsts[label]) == 2 for label in labels])).any():
+        year[short] = with_century(year[short], options, remarks)
+    spans = any(match and match[2] for match in matches.values())
+    if first_month == 1:
+        if (spans or is_water_year(heading)) and options.year_label != "calendar":
+            raise InputError(
+                f"The years under {heading!r} are water years, but the months do not show where one starts. "
+                "List the months from the first of the water year, or say --year-label calendar."
+            )
+        return year
+    label = "start" if spans else options.year_label
+    if label is None:
+        # The United States name a water year after its end, most other countries after its start.
+        label = "end" if re.search(r"\bwater|\bwy\b", fold(heading)) else "start"
+        remarks.warnings.append(
+            f"The table's years start in month {first_month}, and each was taken to be named after the "
+            f"calendar year of its {label}. --year-label start, end or calendar changes that."
+        )
+    shift = 0 if label == "calendar" else (month < first_month).astype(int) - (label == "end")
+    return np.where(year > 0, year + shift, 0)

@@ -1,0 +1,242 @@
+"""From a file of any packing, encoding and separator to sheets of text cells."""
+
+import codecs
+import csv
+import datetime as dt
+import gzip
+import io
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from hydrolib.errors import InputError
+from hydrolib.records.cells import Exact, is_number
+from hydrolib.records.dates import split_date
+
+MAX_FILE_BYTES = 100_000_000
+MAX_UNZIPPED_BYTES = 250_000_000
+MAX_ROWS = 2_000_000
+MAX_CELLS = 25_000_000
+MAX_ZIP_MEMBERS = 5_000
+MAX_ZIP_DEPTH = 3
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
+}  # fmt: skip
+_OTHER_FILES = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    b"%PDF": "a PDF document",
+    b"CDF\x01": "a NetCDF file",
+    b"\x89HDF": "a NetCDF or HDF file",
+    b"PAR1": "a Parquet file",
+    b"\x00\x01\x00\x00Standard": "an Access database",
+}
+# Spaces part the cells, except before a time of day or a bracketed unit.
+_SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:\s+(?:\d\d?:\d\d\S*|[(\[][^()\[\]]{0,40}[)\]]))?')
+
+
+@dataclass
+class Sheet:
+    """The rows of one text file or worksheet that are not blank, with their line numbers."""
+
+    name: str
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    separator: str = ""  # empty for a worksheet
+    binary: bytes = b""  # the content of a file that is not text
+    problem: str = ""  # why it could not be read
+
+    def text(self, row: list[str]) -> str:
+        """A row as one line again."""
+        return (self.separator or "\t").join(row).strip(self.separator + "\t ")
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that is within the cap."""
+    try:
+        with path.open("rb") as file:
+            _check(path.stat().st_size, MAX_FILE_BYTES, "bytes")
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"The file cannot be opened: {error.strerror}.") from error
+    _check(len(content), MAX_FILE_BYTES, "bytes")
+    return content
+
+
+def read_sheets(name: str, content: bytes) -> list[Sheet]:
+    """Every table-like part of a file: itself, its worksheets, or the members of its archive."""
+    try:
+        return list(_Unpacker().sheets(name, content, 0))
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+        raise InputError(
+            f"The archive is damaged or encrypted ({error}). Download or unzip it again."
+        ) from error
+
+
+def _check(amount: int, cap: int, what: str) -> None:
+    if amount > cap:
+        raise InputError(f"The file is past the cap of {cap:,} {what}. Export one station, or fewer columns.")
+
+
+@dataclass
+class _Unpacker:
+    """Keeps the running totals, so that the caps hold for an archive as a whole."""
+
+    unzipped: int = 0
+    members: int = 0
+    rows: int = 0
+    cells: int = 0
+
+    def sheets(self, name: str, content: bytes, depth: int) -> Iterator[Sheet]:
+        _check(depth, MAX_ZIP_DEPTH, "archives within archives")
+        if content.startswith(b"\x1f\x8b\x08"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_UNZIPPED_BYTES + 1 - self.unzipped)
+            self._unzip(len(content), 1)
+            yield from self.sheets(name.removesuffix(".gz"), content, depth + 1)
+        elif content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            yield from self._archive(name, content, depth)
+        elif kind := next((kind for start, kind in _OTHER_FILES.items() if content.startswith(start)), None):
+            yield Sheet(name, problem=f"This is {kind}. Save the table as CSV or .xlsx.")
+        elif (text := _decode(content)) is None:
+            yield Sheet(name, binary=content)
+        else:
+            yield self._text(name, text)
+
+    def _unzip(self, size: int, members: int) -> None:
+        self.unzipped += size
+        self.members += members
+        _check(self.unzipped, MAX_UNZIPPED_BYTES, "bytes when unzipped")
+        _check(self.members, MAX_ZIP_MEMBERS, "files in an archive")
+
+    def _archive(self, name: str, content: bytes, depth: int) -> Iterator[Sheet]:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        self._unzip(sum(member.file_size for member in archive.infolist()), len(archive.infolist()))
+        if "xl/workbook.xml" in archive.namelist():
+            yield from self._workbook(content)
+        elif {"mimetype", "[Content_Types].xml"} & set(archive.namelist()):
+            yield Sheet(name, problem="This kind of office document is not read. Save it as CSV or .xlsx.")
+        else:
+            for member in archive.infolist():
+                inner = PurePosixPath(member.filename).name
+                if not member.is_dir() and not inner.startswith("."):
+                    with archive.open(member) as file:
+                        yield from self.sheets(inner, file.read(member.file_size), depth + 1)
+
+    def _workbook(self, content: bytes) -> list[Sheet]:
+        import openpyxl  # slow to import, and most files are text
+
+        sheets = []
+        try:
+            with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+                for page in book.worksheets:
+                    page.reset_dimensions()  # some programs store a wrong size
+                    rows = ([_cell_text(cell) for cell in row] for row in page.iter_rows(values_only=True))
+                    sheets.append(self._collect(Sheet(page.title), enumerate(rows, 1)))
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl lets the errors of its parsers through
+            raise InputError(f"The workbook is damaged ({error}). Save it again, or as CSV.") from error
+        return [self._split_again(sheet) for sheet in sheets]
+
+    def _text(self, name: str, text: str) -> Sheet:
+        text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").replace("\u200b", "")
+        _check(text.count("\n"), 2 * MAX_ROWS, "lines")
+        lines = text.rstrip("\x1a\0").split("\n")
+        separator = _separator(lines)
+        _check(text.count(separator) if separator != " " else 0, MAX_CELLS, "cells")
+        try:
+            sheet = self._collect(Sheet(name, separator=separator), _split(lines, separator))
+        except csv.Error as error:
+            return Sheet(name, problem=f"The text is not a table: {error}.")
+        return self._split_again(sheet) if separator != " " and '"' in text else sheet
+
+    def _split_again(self, sheet: Sheet) -> Sheet:
+        """Split a CSV file that a spreadsheet took for a single column."""
+        if not sheet.rows or any(any(row[1:]) for row in sheet.rows):
+            return sheet
+        lines = [row[0].replace("\n", " ") for row in sheet.rows]
+        separator = _separator(lines)
+        try:
+            rows = [(sheet.lines[number - 1], row) for number, row in _split(lines, separator)]
+        except csv.Error:
+            return sheet
+        return self._collect(Sheet(sheet.name, separator=separator), rows)
+
+    def _collect(self, sheet: Sheet, rows: Iterable[tuple[int, list[str]]]) -> Sheet:
+        for line, row in rows:
+            self.rows += bool(row)
+            self.cells += len(row) or 1
+            if self.rows > MAX_ROWS or self.cells > MAX_CELLS:
+                _check(self.rows, MAX_ROWS, "rows")
+                _check(self.cells, MAX_CELLS, "cells")
+            if any(row):
+                sheet.rows.append(row)
+                sheet.lines.append(line)
+        return sheet
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Exact(repr(value).removesuffix(".0"))
+    if isinstance(value, dt.datetime):
+        return value.isoformat(" ", "seconds")
+    return "" if value is None else str(value).strip()
+
+
+def _decode(content: bytes) -> str | None:
+    """The text of a file, or None if it is binary."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return content.decode(encoding, errors="replace")
+    start = np.frombuffer(content[:4096], np.uint8)
+    if len(start) > 1 and (start == 0).mean() > 0.1:
+        for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+            if (start[high::2] == 0).mean() > 0.9 and start[low::2].all():
+                return content.decode(encoding, errors="replace")
+        return None
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        if content.startswith(codecs.BOM_UTF8):
+            return content.decode("utf-8", errors="replace")
+        return content.decode("cp1252", errors="replace")
+
+
+def _separator(lines: list[str]) -> str:
+    """The separator that cuts a sample of the lines into the most dates and numbers."""
+    filled = [line for line in lines if line and not line.isspace() and line[0] != "#"]
+    sample = [line[:2000] for line in filled[:: len(filled) // 40 + 1] if re.search(r"\d", line)]
+
+    def score(separator: str) -> int:
+        rows = [row for line in sample for _, row in _split([line], separator) if len(row) > 1]
+        return sum(is_number(cell) or split_date(cell) is not None for row in rows for cell in row)
+
+    # Commas and spaces also occur inside numbers and dates, so the other separators go first.
+    common = [mark for mark in ";\t|" if sum(mark in line.strip() for line in sample) > len(sample) / 2]
+    scores = {mark: score(mark) for mark in ";\t|, "}
+    if any(scores[mark] >= len(sample) for mark in common):
+        return max(common, key=scores.__getitem__)
+    return max(scores, key=scores.__getitem__)
+
+
+def _split(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        for number, line in enumerate(lines, 1):
+            yield number, [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number = 1
+    for row in reader:
+        swallowed = lines[number : reader.line_num]
+        if swallowed and any(line[:1].isdigit() and separator in line for line in swallowed):
+            raise csv.Error(f"a quotation mark on line {number} is not closed on that line")
+        yield number, [cell.strip() for cell in row]
+        number = reader.line_num + 1

@@ -1,0 +1,135 @@
+"""Agency files with a row per date: USGS, GRDC, CAMELS, Caravan, NRFA, IDEAM, BDHI and SNIH."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from hydrolib.errors import InputError
+from hydrolib.records.files import Sheet
+from hydrolib.records.formats.long import Layout, long_stations
+from hydrolib.records.formats.table import HEAD, Table, cell, find_table
+from hydrolib.records.formats.titles import basin_area, stated
+from hydrolib.records.options import Options
+from hydrolib.records.remarks import count, some
+from hydrolib.records.series import Reading, Station
+from hydrolib.records.units import parse_unit
+from hydrolib.records.words import fold, role, tokens
+
+_USGS = Layout("USGS RDB", "ft3/s", r".*00060_00003|(?:\d+_)?00060|mean_va", "point", agency=True)
+_CAMELS_US = Layout("CAMELS-US", "ft3/s", decimal="point", agency=True)
+# Each is recognised by headings that it alone has.
+_BY_HEADINGS = {
+    ("streamflow", "totalprecipitationsum"): Layout("Caravan", "mm/day", "streamflow", "point", agency=True),
+    ("dischargespec", "dischargevol"): Layout("CAMELS", "m3/s", "discharge_vol", "point", agency=True),
+    ("codigoestacion", "fecha", "valor"): Layout("IDEAM DHIME", "m3/s", "valor", "point", agency=True),
+}
+
+
+def usgs_stations(sheet: Sheet, options: Options) -> list[Station]:
+    """The sites of a USGS RDB file, in which each site may have a header of its own."""
+    tops = [i for i, row in enumerate(sheet.rows) if row[0].lower() == "agency_cd"]
+    if not tops:
+        return []
+    comments = (sheet.text(row) for row in sheet.rows if row[0].startswith("#"))
+    sites = (re.match(r"#\s+[A-Z]+ (\d{8,15}) (.+)", comment) for comment in comments)
+    names = {site[1].lstrip("0"): site[2] for site in sites if site}
+    stations = []
+    for top, end in zip(tops, [*tops[1:], len(sheet.rows)], strict=True):
+        # The row under the header gives the columns' widths, as in "5s 15s 20d".
+        kept = [i for i in range(top, end) if not re.fullmatch(r"#.*|\d+[sdn]", sheet.rows[i][0])]
+        block = replace(sheet, rows=[sheet.rows[i] for i in kept], lines=[sheet.lines[i] for i in kept])
+        try:
+            stations += long_stations(find_table(block), options, _USGS)
+        except InputError:
+            if len(tops) == 1 or (end == len(sheet.rows) and not stations):
+                raise  # among several sites, one that measures only stage is no fault
+    return [replace(one, name=one.name or names.get((one.code or "").lstrip("0"))) for one in stations]
+
+
+def nrfa_stations(sheet: Sheet, options: Options) -> list[Station]:
+    """The station of a National River Flow Archive file: metadata, then dates and values."""
+    facts = {(row[0].lower(), row[1].lower()): row[2] for row in sheet.rows[:HEAD] if len(row) > 2}
+    if ("station", "id") not in facts or not any(group == "datatype" for group, _ in facts):
+        return []
+    if fold(parameter := facts.get(("datatype", "parameter"), "flow")) != "flow":
+        raise InputError(f"This NRFA file holds {parameter}, not flow. Download the gauged daily flow.")
+    table = Table(sheet, ["date", "flow", "flag"], [], {"date": 0})
+    start = next((i for i, row in enumerate(sheet.rows) if row[0][:1].isdigit()), len(sheet.rows))
+    table.take_rows(start, lambda row: row[0][:1].isdigit())
+    layout = Layout("NRFA", facts.get(("datatype", "units"), "m3/s"), decimal="point", agency=True)
+    (station,) = long_stations(table, options, layout)
+    return [replace(station, code=facts["station", "id"], name=facts.get(("station", "name")))]
+
+
+def table_stations(sheet: Sheet, options: Options) -> list[Station]:
+    """The stations of any other table with a row per date, an agency's or the user's own."""
+    table = find_table(sheet)
+    headings = ["".join(tokens(text)) for text in table.header]
+    if headings[:2] == ["yyyymmdd", "hhmm"] or stated(table.titles, r"GRDC-No\.?"):
+        return [_grdc(table, headings, options)]
+    if not any(headings) and table.when == {"year": 1, "month": 2, "day": 3} and _is_camels(table):
+        table.header = ["gauge", "year", "month", "day", "flow", "flag"]
+        return long_stations(table, options, _CAMELS_US)
+    if "fechayhora" in headings:
+        bdhi = stated(table.titles, "par[aá]metro") is not None
+        layout = Layout("Argentina BDHI" if bdhi else "Argentina SNIH", decimal="comma" if bdhi else "point")
+        stations = long_stations(
+            table, replace(options, date_order=options.date_order or "dmy"), replace(layout, agency=True)
+        )
+        title = re.search(
+            r"estaci[oó]n:? *(\d+)(?: *- *(.+))?", "\n".join([*table.titles[:5], sheet.name]), re.I
+        )
+        if title and len(stations) == 1 and not stations[0].name:
+            return [replace(stations[0], code=title[1], name=title[2] or f"SNIH {title[1]}")]
+        return stations
+    for needed, layout in _BY_HEADINGS.items():
+        if set(needed) <= set(headings):
+            stations = long_stations(table, options, layout)
+            # IDEAM repeats the code after the name.
+            return [replace(one, name=one.name and re.sub(r" *\[\d+\]$", "", one.name)) for one in stations]
+    return long_stations(table, options)
+
+
+def _is_camels(table: Table) -> bool:
+    row = table.rows[0]
+    return (
+        re.fullmatch(r"\d{7,15}", row[0]) is not None
+        and re.fullmatch(r"[APM](:.*)?", cell(row, 5)) is not None
+    )
+
+
+def _grdc(table: Table, headings: list[str], options: Options) -> Station:
+    content = stated(table.titles, "Data Set Content") or "discharge"
+    if "flow" not in map(role, tokens(content)):
+        raise InputError(f"This GRDC file holds {content}, not flow.")
+    layout = Layout(
+        "GRDC", stated(table.titles, "Unit(?: of measure)?") or "m3/s", "value", "point", agency=True
+    )
+    name = " at ".join(filter(None, (stated(table.titles, label) for label in ("River", "Station"))))
+
+    def read_both() -> Reading:
+        remarks = table.new_remarks()
+        original, calculated, share = (
+            table.numbers([headings.index(heading)], options, remarks, "point")[0]
+            for heading in ("original", "calculated", "flag")
+        )
+        stamps = table.stamps(options, remarks)
+        both = (original >= 0) & (calculated >= 0)
+        # In monthly files the flag is the percentage of days behind the calculated mean.
+        partial = both & (share < 90) & ("monthly" in fold(content))
+        values = np.where((calculated >= 0) & ~partial, calculated, original)
+        remarks.notes.append(
+            "GRDC's 'Calculated' value was used, or else its 'Original' one. --column takes just one of them."
+        )
+        if (apart := both & (np.abs(original - calculated) > 0.2 * np.maximum(original, calculated))).any():
+            remarks.warnings.append(
+                f"'Original' and 'Calculated' differ by over 20% on {count(apart.sum(), 'date')}: "
+                f"{some(stamps[apart])}."
+            )
+        unit, area = parse_unit(layout.unit or ""), basin_area(table.titles)
+        return Reading("GRDC", stamps, values, table.lines, remarks, unit, area=area, later_wins=True)
+
+    two_versions = {"original", "calculated", "flag"} <= set(headings) and options.column is None
+    read = read_both if two_versions else long_stations(table, options, layout)[0].read
+    return Station(stated(table.titles, r"GRDC-No\.?"), name or None, read, agency=True)

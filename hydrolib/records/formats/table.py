@@ -1,0 +1,274 @@
+"""Finding the table in a sheet: its titles, its header, its rows and the columns that date them."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hydrolib.errors import InputError
+from hydrolib.records.cells import has_digit, is_number, parse_numbers
+from hydrolib.records.dates import calendar_years, is_year, make_stamps, parse_dates, split_date
+from hydrolib.records.files import Sheet
+from hydrolib.records.options import Options
+from hydrolib.records.remarks import Remarks, count, some
+from hydrolib.records.units import find_unit, states_a_unit
+from hydrolib.records.words import is_summary, is_water_year, month_number, role
+
+HEAD = 300  # rows searched for a header
+
+
+class NoTable(InputError):
+    """A sheet with nothing in it that looks like a record, such as a page of notes."""
+
+
+def cell(row: list[str], column: int) -> str:
+    """A cell, or a blank where the row ends early."""
+    return row[column] if column < len(row) else ""
+
+
+@dataclass
+class Table:
+    """The rows of data of a sheet, under a header that is blank if the sheet has none."""
+
+    sheet: Sheet
+    header: list[str]
+    titles: list[str]  # the lines of text above and below
+    when: dict[str, int]  # the column of the "date", or of the "year", "month" and "day"
+    rows: list[list[str]] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    remarks: Remarks = field(default_factory=Remarks)
+
+    def column(self, column: int) -> list[str]:
+        """The cells of one column."""
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def groups(self, column: int) -> dict[str, "Table"]:
+        """The table split by the values of a column; a blank continues the value above it."""
+        parts: dict[str, Table] = {}
+        key = ""
+        for row, line in zip(self.rows, self.lines, strict=True):
+            key = cell(row, column) or key
+            if key not in parts:
+                parts[key] = replace(self, rows=[], lines=[])
+            parts[key].rows.append(row)
+            parts[key].lines.append(line)
+        return parts
+
+    def check_width(self, width: int) -> None:
+        """Refuse a row that has numbers beyond the header, since its values may sit in the wrong columns."""
+        for row, line in zip(self.rows, self.lines, strict=True):
+            if len(row) > width and any(map(is_number, row[width:])):
+                raise InputError(
+                    f"The header does not fit the rows: it has {width} columns, and line {line} has more: "
+                    f"{self.sheet.text(row)[:80]!r}. Give each column a heading. If an unquoted decimal "
+                    "comma splits the last one, say --decimal comma; if others, save with semicolons."
+                )
+
+    def new_remarks(self) -> Remarks:
+        """A start for the remarks on one station: those on the table as a whole."""
+        return Remarks([*self.remarks.notes], [*self.remarks.warnings])
+
+    def numbers(
+        self, columns: Sequence[int], options: Options, remarks: Remarks, habit: str | None = None
+    ) -> tuple[np.ndarray, list[str]]:
+        """The numbers of these columns, row after row, and the marks that followed them."""
+        cells = [row[column] if column < len(row) else "" for row in self.rows for column in columns]
+        lines = np.repeat(self.lines, len(columns)).tolist()
+        habit = habit or ("comma" if self.sheet.separator == ";" else "point")
+        return parse_numbers(cells, lines, remarks, options.decimal, habit)
+
+    def stamps(self, options: Options, remarks: Remarks) -> np.ndarray:
+        """The date of each row."""
+        if "date" in self.when:
+            return parse_dates(self.column(self.when["date"]), self.lines, options, remarks)
+        labels = self.column(self.when["year"])
+        month = np.array([month_number(text) for text in self.column(self.when["month"])])
+        heading = self.header[self.when["year"]]
+        year = calendar_years(labels, month, _first_month(labels, month), heading, options, remarks)
+        return make_stamps(year, month, self.days())
+
+    def days(self) -> np.ndarray | None:
+        """The day of the month of each row, if a column gives it; 0 where it is unreadable."""
+        if "day" not in self.when:
+            return None
+        matches = (re.fullmatch(r"(\d\d?)(?:[.,]0+)?", text) for text in self.column(self.when["day"]))
+        return np.array([int(match[1]) if match else 0 for match in matches])
+
+    def take_rows(self, start: int, is_dated: Callable[[list[str]], bool]) -> None:
+        """Take the sheet's rows from `start` on, setting aside totals, footnotes and repeated headers."""
+        sheet, year, label = self.sheet, self.when.get("year"), ""
+        skipped = 0
+        undated: list[tuple[int, str]] = []
+        for row, line in zip(sheet.rows[start:], sheet.lines[start:], strict=True):
+            # Under a merged cell, the year is written once.
+            if year is not None and len(self.when) > 1 and year < len(row) and not row[year]:
+                row = [*row[:year], label, *row[year + 1 :]]
+            if is_dated(row):
+                if undated:
+                    raise InputError(
+                        f"Line {undated[0][0]} has a value but no readable date: {undated[0][1][:80]!r}. "
+                        "Correct it, or delete the line."
+                    )
+                label = "" if year is None else row[year]
+                self.rows.append(row)
+                self.lines.append(line)
+                continue
+            values = [text for column, text in enumerate(row) if column not in self.when.values()]
+            if (
+                row[0].startswith(("#", "//"))
+                or row == sheet.rows[start - 1]
+                or not any(map(is_number, values))
+            ):
+                if row[0].lower().startswith(("<!doctype", "<html")):
+                    break  # BDHI appends its web page to the data
+                self.titles.append(sheet.text(row))
+            elif any(is_summary(text) for text in row[: max(self.when.values()) + 1]):
+                skipped += 1
+            else:
+                undated.append((line, sheet.text(row)))
+        if skipped:
+            self.remarks.notes.append(f"Totals and other summaries were skipped in {count(skipped, 'row')}.")
+        if undated:
+            lines = [f"{line} ({text[:40]!r})" for line, text in undated]
+            self.remarks.warnings.append(
+                f"Lines after the table have no date and were skipped: {some(lines)}."
+            )
+        if not self.rows:
+            raise NoTable("The table has a header but no rows of data.")
+
+
+def _first_month(labels: list[str], month: np.ndarray) -> int:
+    """The month in which the label of the year changes, when the rows run in order; otherwise 1."""
+    for order in (slice(None), slice(None, None, -1)):
+        months, years = month[order], np.array(labels)[order]
+        steps = np.diff(months) % 12
+        same_year = years[1:] == years[:-1]
+        new_year = (steps == 1) & (months[1:] == 1)
+        if new_year.any() and (steps <= 1).mean() > 0.8 and same_year[new_year].all():
+            starts = months[1:][~same_year]
+            return int(np.bincount(starts).argmax() if len(starts) else months[0])
+    return 1
+
+
+def find_table(sheet: Sheet) -> Table:
+    """The table of a sheet that has one row per date."""
+    sample = sheet.rows[:: len(sheet.rows) // 150 + 1]
+    for when in (_dates_by_content(sample), *_dates_by_heading(sheet), *_dates_by_position(sample)):
+        if not when:
+            continue
+        is_dated = _dated_test(when)
+        dated = [is_dated(row) for row in sheet.rows[: HEAD + 1]]
+        # A title may hold a date too, but seldom two titles in a row.
+        start = next((i for i in range(len(dated)) if all(dated[i : i + 2])), None)
+        if start is not None and sum(map(is_dated, sample)) >= min(0.2 * len(sample), 10):
+            break
+    else:
+        raise NoTable(
+            "No record was found. A table needs a column of dates (or of years and months) and one of flows, "
+            "or a row per year under twelve month names. Daily or monthly values are needed."
+        )
+    header, top, start = _header(sheet, when, start, dated)
+    table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
+    table.take_rows(start, is_dated)
+    return table
+
+
+def _dated_test(when: dict[str, int]) -> Callable[[list[str]], bool]:
+    if "date" not in when:
+        return lambda row: is_year(cell(row, when["year"])) and month_number(cell(row, when["month"])) > 0
+
+    def is_dated(row: list[str]) -> bool:
+        text = cell(row, when["date"])
+        return (
+            split_date(text, loose=True) is not None or re.fullmatch(r"\d{1,5}([.,]\d+)?", text) is not None
+        )
+
+    return is_dated
+
+
+def _dates_by_content(sample: list[list[str]]) -> dict[str, int]:
+    """The first column of dates that is about as varied as any: a date of installation never varies."""
+    found: dict[int, set[str]] = {}
+    for row in sample:
+        for column, text in enumerate(row[:100]):
+            if split_date(text):
+                found.setdefault(column, set()).add(text)
+    most = max(map(len, found.values()), default=0)
+    if most < min(0.2 * len(sample), 10):
+        return {}
+    return {"date": min(column for column, dates in found.items() if len(dates) >= 0.8 * most)}
+
+
+def _dates_by_heading(sheet: Sheet) -> list[dict[str, int]]:
+    found: list[dict[str, int]] = []
+    for row in sheet.rows[:HEAD]:
+        columns: dict[str, int] = {}
+        for column, text in sorted(enumerate(row[:100]), key=lambda item: is_water_year(item[1])):
+            columns.setdefault(role(text), column)
+        if "year" in columns and "month" in columns:
+            found.insert(0, {part: columns[part] for part in ("year", "month", "day") if part in columns})
+        elif dates := [columns[part] for part in ("date", "month", "day") if part in columns]:
+            found.append({"date": dates[0]})
+    return found[:5]
+
+
+def _dates_by_position(sample: list[list[str]]) -> list[dict[str, int]]:
+    """Without headings: year, month and perhaps day side by side, or a first column like 19310101."""
+
+    def mostly(column: int, pattern: str) -> bool:
+        return sum(bool(re.fullmatch(pattern, cell(row, column))) for row in sample) > len(sample) / 2
+
+    for year in (0, 1):
+        if mostly(year, r"[12]\d{3}") and mostly(year + 1, r"0?[1-9]|1[0-2]|[^\W\d]{3,10}\.?"):
+            daily = mostly(year + 2, r"[0-3]?\d") and mostly(year + 3, r".+")
+            return [{"year": year, "month": year + 1} | ({"day": year + 2} if daily else {})]
+    return [{"date": 0}] if mostly(0, r"[12]\d{3}(?:[01]\d(?:[0-3]\d)?|\.[01]\d)") else []
+
+
+def _header(sheet: Sheet, when: dict[str, int], start: int, dated: list[bool]) -> tuple[list[str], int, int]:
+    """The header, the row where it begins, and the first row under it."""
+    first = min(when.values())
+    width = max(map(len, sheet.rows[start : start + HEAD]))
+
+    def is_heading(i: int) -> bool:
+        row, label = sheet.rows[i], cell(sheet.rows[i], first)
+        others = any(re.search(r"\w", text) for column, text in enumerate(row) if column != first)
+        if role(label) in ("date", "year", "month", "day"):
+            return others
+        is_remark = row[0].startswith("#") or (sheet.separator == " " and len(row) != width)
+        has_values = any(is_number(text) and not text.isdigit() for text in row)
+        return others and not (dated[i] or has_digit(label) or is_summary(label) or is_remark or has_values)
+
+    found = [i for i in range(max(start - 12, 0), start) if is_heading(i)]
+    if not found:
+        top = next((i for i in range(start) if dated[i] and len(sheet.rows[i]) == width), start)
+        return [""] * width, top, top
+    top = last = found[-1]
+    header = list(sheet.rows[last])
+    # Units, or the names of stations, may have a row of their own.
+    if last - 1 in found:
+        above = sheet.rows[last - 1]
+        named = role(cell(header, first)) in ("date", "year", "month", "day")
+        units = all(_is_unit(text) or not text for i, text in enumerate(header) if i not in when.values())
+        if (units or not named) and role(cell(above, first)) != "unknown" or not cell(above, first):
+            top = last - 1
+            size = max(len(above), len(header))
+            header = [_joined(cell(above, i), cell(header, i), i in when.values()) for i in range(size)]
+    if header[0] == "#" and sheet.separator == " ":
+        header = header[1:]
+    if sheet.separator == " " and len(header) > width:  # a heading of several words
+        header[width - 1 :] = [" ".join(header[width - 1 :])]
+    return header, top, last + 1
+
+
+def _is_unit(text: str) -> bool:
+    return role(text) in ("unknown", "month") and (
+        bool(find_unit(text)) or states_a_unit(f"({text.strip('()')})")
+    )
+
+
+def _joined(above: str, below: str, dates: bool) -> str:
+    if dates or not (above and below):
+        return above or below
+    return f"{above} ({below.strip('()[]')})" if _is_unit(below) else f"{above} {below}"

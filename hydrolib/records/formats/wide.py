@@ -1,0 +1,179 @@
+"""Tables with a row per year and a column per month, or the other way round."""
+
+import re
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hydrolib.errors import InputError
+from hydrolib.records.cells import has_digit, is_number
+from hydrolib.records.dates import calendar_years, is_year, make_stamps
+from hydrolib.records.files import Sheet
+from hydrolib.records.formats.table import HEAD, Table, cell
+from hydrolib.records.formats.titles import basin_area, flow_unit, refuse_other_variable, station_name
+from hydrolib.records.options import Options
+from hydrolib.records.series import Reading, Station
+from hydrolib.records.words import MONTH_NUMBERS, is_summary, month_number, role, tokens
+
+FORMAT = "table, year by month"
+_INITIALS = ("jfmamjjasond", "efmamjjasond")
+
+
+def wide_stations(sheet: Sheet, options: Options) -> list[Station]:
+    """The stations of a year-by-month table, or none if the sheet is laid out otherwise."""
+    found = _by_header(sheet) or _transposed(sheet) or _without_header(sheet)
+    if found is None:
+        return []
+    table, months = found
+    _check_fit(table, months)
+    # Stacked tables name their station beside the years.
+    labels = [i for i in range(min(months)) if i not in table.when.values() and any(table.column(i))]
+    labels = [
+        i for i in labels if role(cell(table.header, i)) in ("station", "name", "code") or _is_text(table, i)
+    ]
+    parts = table.groups(labels[0]) if labels else {"": table}
+    return [
+        Station(
+            code or None, None if code else station_name(table.titles), partial(_read, part, months, options)
+        )
+        for code, part in parts.items()
+    ]
+
+
+def _is_text(table: Table, column: int) -> bool:
+    return column < table.when["year"] and not any(map(is_number, table.column(column)))
+
+
+def _months(row: list[str]) -> dict[int, int]:
+    """The month of each column, if the row names all twelve."""
+    if not 12 <= len(row) <= 100:
+        return {}
+    named: dict[int, int] = {}
+    for column, text in enumerate(row):
+        numbers = [MONTH_NUMBERS[word] for word in tokens(text) if word in MONTH_NUMBERS]
+        if len(numbers) == 1 and not re.search(r"\d\d", text) and numbers[0] not in named.values():
+            named[column] = numbers[0]
+    if len(named) == 12:
+        return named
+    # Numbers and initials are months only as a run in calendar order, and not as the start of 1 to 31.
+    numbers = [month_number(re.sub(r"(?i)^(?:month|m[eê]s|q)[ _]?", "", text)) for text in row]
+    for start in range(len(row) - 11):
+        initials = "".join(text.lower() if len(text) == 1 else "?" for text in row[start : start + 12])
+        shifts = [(letters * 2).find(initials) for letters in _INITIALS]
+        first = max(shifts) + 1 or numbers[start]
+        run = [(first + i - 1) % 12 + 1 for i in range(12)]
+        is_header = not any(map(is_year, row[:start])) and not cell(row, start + 12).endswith("13")
+        if is_header and (max(shifts) >= 0 or numbers[start : start + 12] == run):
+            return dict(enumerate(run, start))
+    return {}
+
+
+def _by_header(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
+    for top, header in enumerate(sheet.rows[:HEAD]):
+        if not (months := _months(header)):
+            continue
+        body = sheet.rows[top + 1 : top + HEAD]
+        if min(months) == 0 and body and is_year(body[0][0]) and max(map(len, body)) > len(header):
+            header, months = ["", *header], {column + 1: month for column, month in months.items()}
+        free = [i for i in range(len(header)) if i not in months]
+        days = [i for i in free if role(header[i]) == "day"]
+        years = [i for i in free if role(header[i]) == "year" and i < min(months)] or [
+            i
+            for i in free
+            if i not in days
+            and not is_summary(header[i])
+            and any(_is_long_year(cell(row, i)) for row in body[:3])
+        ]
+        if not years:
+            raise InputError(
+                f"Line {sheet.lines[top]} names the twelve months, but no column beside them gives the year. "
+                "Add one, headed 'year'."
+            )
+        year = max((i for i in years if i < min(months)), default=years[0])
+        when = {"year": year} | ({"day": days[0]} if days else {})
+        table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
+        table.take_rows(top + 1, lambda row, when=when: _is_dated(row, when))  # type: ignore[misc]
+        return table, months
+    return None
+
+
+def _is_long_year(text: str) -> bool:
+    return len(text) >= 4 and is_year(text)
+
+
+def _is_dated(row: list[str], when: dict[str, int]) -> bool:
+    return is_year(cell(row, when["year"])) and ("day" not in when or has_digit(cell(row, when["day"])))
+
+
+def _transposed(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
+    """A row per month under a header of years."""
+    for top, header in enumerate(sheet.rows[:HEAD]):
+        start = next((i for i, text in enumerate(header) if text and i and _is_long_year(text)), None)
+        if start is None or any(map(has_digit, header[:start])):
+            continue
+        below = [row for row in sheet.rows[top + 1 :] if month_number(cell(row, start - 1))]
+        if len(below) == 12 and len({month_number(row[start - 1]) for row in below}) == 12:
+            columns = range(start - 1, max(map(len, [header, *below])))
+            rows = [[cell(row, i) for row in [header, *below]] for i in columns]
+            rows[0][0] = "year"
+            others = [row for row in sheet.rows if row not in below and row is not header] + [header[:start]]
+            titles = [[sheet.text(row)] for row in others]
+            turned = replace(sheet, rows=titles + rows, lines=[sheet.lines[top]] * (len(titles) + len(rows)))
+            return _by_header(turned)
+    return None
+
+
+def _without_header(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
+    """A year, twelve values, and perhaps their mean or total."""
+
+    def fits(row: list[str]) -> bool:
+        return _is_long_year(row[0]) and sum(map(bool, row)) in (13, 14) and all(map(is_number, row[1:13]))
+
+    start = next((i for i, row in enumerate(sheet.rows[:HEAD]) if _is_long_year(row[0])), None)
+    sample = sheet.rows[start : HEAD if start is not None else 0]
+    years = [row[0] for row in sample if fits(row)]
+    if start is None or len(years) < len(sample) / 2 or len(set(years)) < 0.9 * len(years):
+        return None
+    above = sheet.rows[start - 1] if start else []
+    if len(above) >= 12 and sheet.separator != " " or sum(bool(month_number(text)) for text in above) > 3:
+        raise InputError(
+            f"Line {sheet.lines[start - 1]} does not name twelve different months over the values. Check its "
+            "spelling: Jan to Dec, in English, Portuguese or Spanish, or 1 to 12."
+        )
+    table = Table(sheet, [""] * 14, [sheet.text(row) for row in sheet.rows[:start]], {"year": 0})
+    table.take_rows(start, lambda row: is_year(row[0]))
+    table.remarks.warnings.append("The table has no header: the values were taken as January to December.")
+    return table, {month: month for month in range(1, 13)}
+
+
+def _check_fit(table: Table, months: dict[int, int]) -> None:
+    if table.sheet.separator:
+        table.check_width(len(table.header))
+    if table.sheet.separator != " ":
+        return
+    # Between spaces a blank leaves no trace, so only the last year may stop early.
+    width = max(max(map(len, table.rows)), max(months) + 1)
+    for row, line in zip(table.rows[:-1], table.lines, strict=False):
+        if len(row) < width:
+            raise InputError(
+                f"The header does not fit the rows: line {line} has {len(row)} of {width} cells, and spaces do "
+                "not show which are blank. Write -999 for each missing month."
+            )
+
+
+def _read(table: Table, months: dict[int, int], options: Options) -> Reading:
+    remarks = table.new_remarks()
+    titles = [*table.titles, *(text for i, text in enumerate(table.header) if i < min(months))]
+    refuse_other_variable(titles, options)
+    values, marks = table.numbers(list(months), options, remarks)
+    order = list(months.values())
+    in_order = (np.diff(order) % 12 == 1).all()
+    month = np.tile(order, len(table.rows))
+    labels = [label for label in table.column(table.when["year"]) for _ in months]
+    heading = table.header[table.when["year"]]
+    year = calendar_years(labels, month, order[0] if in_order else 1, heading, options, remarks)
+    days = table.days()
+    stamps = make_stamps(year, month, None if days is None else np.repeat(days, 12))
+    unit = flow_unit([*(table.header[i] for i in months), *marks], titles, options, remarks)
+    return Reading(FORMAT, stamps, values, np.repeat(table.lines, 12), remarks, unit, area=basin_area(titles))

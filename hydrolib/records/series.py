@@ -1,0 +1,211 @@
+"""From dated values in any order to a regular series in m³/s. Files and pandas Series both pass here."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.errors import InputError
+from hydrolib.records.dates import parse_dates
+from hydrolib.records.options import Options
+from hydrolib.records.remarks import Remarks, count, some
+from hydrolib.records.units import Unit, parse_unit
+
+MAX_YEARS = 10_000
+_NEGATIVE_CODES = [-1, -9, -9.9, -9.99, -99, -99.9, -99.99, -999, -999.9, -999.99, -999.999, -8888, -32768]
+_NINES = [999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999, 9_999_999]
+
+
+@dataclass
+class Reading:
+    """One station's values as the file has them."""
+
+    format: str
+    stamps: np.ndarray  # datetime64; NaT where the file's date does not exist
+    values: np.ndarray
+    lines: Sequence[int] | np.ndarray
+    remarks: Remarks = field(default_factory=Remarks)
+    unit: Unit | None = None
+    rain: np.ndarray | None = None  # mm
+    area: float | None = None
+    later_wins: bool = False  # an agency's conflicting rows are settled; a user's are refused
+
+
+@dataclass
+class Station:
+    """A station found in a file. Its values are parsed only when it is chosen."""
+
+    code: str | None
+    name: str | None
+    read: Callable[[], Reading]
+    agency: bool = False
+
+
+def series_reading(flow: pd.Series, rainfall: pd.Series | None) -> Reading:
+    """The reading of a pandas Series, so that it meets the same checks as a file."""
+    if not isinstance(flow, pd.Series) or flow.empty:
+        raise InputError("The flows must be a pandas Series, not empty, with a date or period index.")
+    index, remarks, rows = flow.index, Remarks(), range(1, len(flow) + 1)
+    if isinstance(index, pd.PeriodIndex) and index.freqstr in ("D", "M"):
+        stamps = index.asi8.astype(f"datetime64[{index.freqstr}]")
+    elif isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
+        stamps = times.to_numpy().astype("datetime64[s]")
+    elif index.inferred_type in ("string", "date", "datetime", "period"):
+        stamps = parse_dates([str(label) for label in index], rows, Options(), remarks)
+    else:
+        raise InputError(
+            "The Series needs dates as its index. Make them with pd.to_datetime or pd.period_range."
+        )
+    rain = None
+    if rainfall is not None:
+        if not (isinstance(rainfall, pd.Series) and rainfall.index.equals(index)):
+            raise InputError("The rainfall must be a Series on the same index as the flows.")
+        rain = _floats(rainfall)
+    return Reading("pandas Series", stamps, _floats(flow), rows, remarks, rain=rain)
+
+
+def _floats(series: pd.Series) -> np.ndarray:
+    try:
+        if series.dtype.kind in "bcmM":
+            raise TypeError(f"their type is {series.dtype}")
+        return series.to_numpy(float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The values must be numbers, with NaN where missing: {error}.") from error
+
+
+def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Series | None, Unit]:
+    """Flow in m³/s and rainfall on every day or month from the first value to the last, and the unit."""
+    remarks, unit = reading.remarks, _unit(reading, options)
+    table = pd.DataFrame({"flow": _without_codes(reading.values, remarks), "line": reading.lines})
+    table["rain"] = np.nan if reading.rain is None else _without_codes(reading.rain, Remarks())
+    undated = np.isnat(reading.stamps)
+    if len(lost := table.line[undated & table.flow.notna()]):
+        raise InputError(
+            f"The value on line {lost.iloc[0]} has a date that is missing, unreadable or not in the calendar. "
+            "Correct it, or set the order of day and month with --date-order."
+        )
+    if table.flow.isna().all():
+        raise InputError("There is no flow value: every one is blank, negative or marked as missing.")
+    table, stamps = table[~undated], reading.stamps[~undated]
+    step = _step(stamps)
+    if step == "s":
+        table, step = _daily_means(table, stamps, unit, remarks), "D"
+    else:
+        table.index = stamps.astype(f"datetime64[{step}]").astype(np.int64)
+    table = _without_duplicates(table, step, reading)
+
+    first, last = table.flow.first_valid_index(), table.flow.last_valid_index()
+    if last - first > MAX_YEARS * (366 if step == "D" else 12):
+        raise InputError(
+            f"The record is past the cap of {MAX_YEARS:,} years. Check its first and last dates."
+        )
+    table = table.reindex(np.arange(first, last + 1))
+    table.index = pd.PeriodIndex.from_ordinals(table.index, freq=step).rename("date")
+    area = options.area or reading.area
+    flow = unit.to_m3s(table.flow, area).rename("flow_m3s") + 0.0  # adding zero clears the sign of -0.0
+    if unit.name != "m3/s":
+        over = f" over an area of {area:,g} km²" if unit.per_km2 else ""
+        remarks.notes.append(f"Flows were converted to m³/s from {unit.name}{over}.")
+    return flow, table.rain.rename("rain_mm") if table.rain.notna().any() else None, unit
+
+
+def _unit(reading: Reading, options: Options) -> Unit:
+    if options.unit is None:
+        if reading.unit is None:
+            reading.remarks.notes.append("No unit is stated, so m³/s was assumed. --unit changes that.")
+        return reading.unit or parse_unit("m3/s")
+    unit = parse_unit(options.unit)
+    if reading.unit not in (None, unit):
+        said = reading.unit and reading.unit.name
+        reading.remarks.warnings.append(f"The file says {said}, but {unit.name} was used, as --unit asks.")
+    return unit
+
+
+def _without_codes(values: np.ndarray, remarks: Remarks) -> np.ndarray:
+    if np.isinf(values).any():
+        raise InputError("A value is infinite. Correct it, or leave it blank.")
+    coded = np.isin(values, _NEGATIVE_CODES) | (values <= -9999)
+    if coded.any():
+        codes = some([f"{code:g}" for code in np.unique(values[coded])])
+        remarks.notes.append(f"Missing-value codes ({codes}) stand for {count(coded.sum(), 'value')}.")
+    if (negative := (values < 0) & ~coded).any():
+        remarks.warnings.append(
+            f"Suspect negative flow in {count(negative.sum(), 'value')}, down to {values[negative].min():g}, "
+            "counted as missing. If these are real net losses, the storage will be understated."
+        )
+    # A row of nines is a code only where the river itself never comes near it.
+    nines = np.isin(values, _NINES) | (values >= 1e20)
+    largest = np.max(values[~nines & (values > 0)], initial=0)
+    nines &= (values > (1 if (nines & (values > largest)).sum() > 2 else 1.5) * largest) & (largest > 0)
+    if nines.any():
+        remarks.warnings.append(
+            f"{values[nines].max():.10g} is above every other flow and looks like a missing-value code, "
+            f"so it counts as missing in {count(nines.sum(), 'value')}."
+        )
+    return np.where(coded | negative | nines, np.nan, values)
+
+
+def _step(stamps: np.ndarray) -> str:
+    """``"M"``, ``"D"``, or ``"s"`` for several readings a day."""
+
+    def spacing(unit: str, quantile: float) -> float:
+        steps = np.diff(np.unique(stamps.astype(f"datetime64[{unit}]")).astype(np.int64))
+        return float(np.quantile(steps, quantile, method="lower")) if len(steps) else np.nan
+
+    if stamps.dtype == "datetime64[M]" or spacing("D", 0.25) >= 28:
+        if spacing("M", 0.25) > 1 and len(np.unique(stamps)) > 2:
+            raise InputError(
+                f"The values are {spacing('M', 0.25):g} months apart. Daily or monthly flows are needed."
+            )
+        return "M"
+    if spacing("s", 0.5) <= 43_200:
+        return "s"
+    if spacing("D", 0.25) > 1 and len(np.unique(stamps)) > 4:
+        raise InputError(
+            f"The values are {spacing('D', 0.25):g} days apart. Daily or monthly flows are needed."
+        )
+    years = stamps.astype("datetime64[Y]")
+    if years.min() < years.max() and (stamps < years + np.timedelta64(12, "D")).all():
+        raise InputError(
+            "Every date falls on 1 to 12 January, so months have been taken for days. Set --date-order, or "
+            "retype the dates if a spreadsheet swapped them."
+        )
+    return "D"
+
+
+def _daily_means(table: pd.DataFrame, stamps: np.ndarray, unit: Unit, remarks: Remarks) -> pd.DataFrame:
+    if unit.time is None:
+        raise InputError(
+            f"There are several readings a day in {unit.name}. Give a rate with --unit, as mm/h."
+        )
+    days = table.groupby(stamps.astype("datetime64[D]").astype(np.int64))
+    remarks.warnings.append(
+        "There are several readings a day. Each day's flow is the plain mean of its readings, however few."
+    )
+    return pd.DataFrame({"flow": days.flow.mean(), "line": days.line.first(), "rain": np.nan})
+
+
+def _without_duplicates(table: pd.DataFrame, step: str, reading: Reading) -> pd.DataFrame:
+    if table.index.is_unique:
+        return table.sort_index()
+    dates = table.groupby(level=0)
+    conflicts = dates.flow.max() > dates.flow.min()
+    when = pd.PeriodIndex.from_ordinals(conflicts.index[conflicts], freq=step)
+    if len(when) and not reading.later_wins:
+        rows = table.loc[conflicts.idxmax()].dropna(subset="flow").drop_duplicates("flow")
+        raise InputError(
+            f"{when[0]} has different flows, {rows.flow.iloc[0]:g} on line {rows.line.iloc[0]} and "
+            f"{rows.flow.iloc[1]:g} on line {rows.line.iloc[1]} ({count(len(when), 'such date')} in all). "
+            "Delete the wrong rows or, if they are other stations, head the column that names them 'station'."
+        )
+    if len(when):
+        reading.remarks.warnings.append(
+            f"Duplicate rows disagree on {count(len(when), 'date')} ({some(when)}); the later row was kept."
+        )
+    if repeated := int(((dates.flow.count() > 1) & ~conflicts).sum()):
+        reading.remarks.notes.append(
+            f"Rows that repeat a date and its flow were dropped on {count(repeated, 'date')}."
+        )
+    return dates.last()

@@ -1,0 +1,117 @@
+"""Units of flow: finding one in a heading, and converting it to m³/s."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.errors import InputError
+from hydrolib.records.words import fold
+
+_DAY = 86_400
+_CUBIC_FOOT = 0.028316846592
+# Name: (spellings, m³). Depths are m³ per km² of basin.
+_AMOUNTS = {
+    "hm3": (r"hm3|mm3|mcm|gl|hectometros cubicos", 1e6),
+    "km3": (r"km3|bcm", 1e9),
+    "dam3": (r"dam3", 1e3),
+    "m3": (r"m3|mc(?=/)|cubic met(?:re|er)s?|metros cubicos", 1.0),
+    "ft3": (r"ft3|cu\.? ?ft|cubic f[eo]+t|pies3|pies cubicos", _CUBIC_FOOT),
+    "acre-ft": (r"acre[- ]?f[eo]*t|ac[- ]?ft|af", 43_560 * _CUBIC_FOOT),
+    "ML": (r"ml|megalit(?:re|er)s?", 1e3),
+    "l": (r"lit(?:re|er|ro)s?|lts?|l", 1e-3),
+    "mm": (r"mm|millimet(?:re|er)s|milimetros", 1e3),
+    "in": (r"inches|in(?=/)|(?<=[(\[])in(?=[)\]])", 25_400.0),
+}
+# Name: (spellings, seconds). A month's length depends on the month.
+_TIMES = {
+    "s": (r"seconds?|segundos?|se[cg]|s", 1.0),
+    "min": (r"minutes?|minutos?|(?<=/)min", 60.0),
+    "h": (r"hours?|horas?|hr?", 3600.0),
+    "day": (r"days?|dias?|d", _DAY),
+    "month": (r"months?|mes|mon?", np.nan),
+    "year": (r"(?<=/)(?:years?|yr|ano|a)", 365.25 * _DAY),
+}
+_REWRITES = {
+    r"\b[dy]{2,4}[-/. ]mm(?:[-/. ][dy]{2,4})?|\bmm[-/. ](?:[dy]{2,4}|aa+)|\b(?:aa+)[-/.]mm|hh:mm": " ",
+    r"\b(?:cms|cumecs?|mcs)\b": "m3/s",
+    r"\b(?:cfs|cusecs?)\b": "ft3/s",
+    r"\bkcfs\b": "thousand ft3/s",
+    r"\b[kt]af\b": "thousand af",
+    r"\blps\b": "l/s",
+    r"\b(h?m|ft)(?:a?[?\ufffd]+|a3| 3\b)": r"\g<1>3",  # a superscript lost to the wrong encoding
+    r"\b(?:1e6|millions?|millones|milhoes|mill?\.|mio\.?)(?: of| de)? ?": "million ",
+    r"(?:\b(?:1e3|thousands?|miles|milhares|mil)\b|(?:(?<=[(\[x])|^) ?1[ ,.]?000)(?: of| de)? ?": "thousand ",
+}
+_FACTORS = {"": 1.0, "thousand ": 1e3, "million ": 1e6}
+_UNIT = re.compile(
+    r"(thousand |million |(?<![a-z]))"
+    rf"({'|'.join(spellings for spellings, _ in _AMOUNTS.values())})"
+    rf"(?: ?(?:/|per|por|[.·*-])? ?({'|'.join(spellings for spellings, _ in _TIMES.values())})(?:-1)?)?"
+    r"( ?[/.·*]? ?km-?2)?(?![a-z0-9])"
+)
+_KNOWN = "m3/s, l/s, ft3/s, hm3, m3, ML/day, acre-ft, mm, mm/day, l/s/km2"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """An amount of water, and the time over which it flows."""
+
+    name: str
+    m3: float
+    time: str | None  # None for an amount per step of the record
+    per_km2: bool
+
+    def to_m3s(self, values: pd.Series, area: float | None) -> pd.Series:
+        """`values`, on a PeriodIndex of days or months, as m³/s."""
+        if self.per_km2 and area is None:
+            raise InputError(
+                f"The flow is in {self.name}, which needs the basin's area to become m³/s. Give it in km² "
+                "with --area, or correct the unit with --unit."
+            )
+        time = self.time or ("day" if values.index.freqstr == "D" else "month")
+        seconds = values.index.days_in_month.to_numpy() * float(_DAY) if time == "month" else _TIMES[time][1]
+        return values * (self.m3 * (area if self.per_km2 and area else 1) / seconds)
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit of flow that a heading or title names, if any."""
+    text = re.sub(r"10(?:\^|\*\*)?(?:⁶|(?<=[\^*])6)", " million ", text[:500])
+    text = re.sub(r"10(?:\^|\*\*)?(?:³|(?<=[\^*])3)", " thousand ", text)
+    text = " ".join(re.sub(r"\^|\*\*", "", fold(text)).replace("_", " ").split())
+    text = re.sub(r"\bq(?=m3|mm\b)", "q ", text.replace("qmm", "q"))
+    for pattern, replacement in _REWRITES.items():
+        text = re.sub(pattern, replacement, text)
+    for match in _UNIT.finditer(text):
+        factor, amount, time, specific = match.groups()
+        amount = next(name for name, (spellings, _) in _AMOUNTS.items() if _spelt(spellings, amount))
+        time = time and next(name for name, (spellings, _) in _TIMES.items() if _spelt(spellings, time))
+        if amount == "l" and not time and match[2] in ("l", "lt"):
+            continue  # an initial, not a litre
+        rest = text[: match.start()] + " " + text[match.end() :]
+        if re.search(r"thousand|million|(?<![a-z])[x×*] ?10", rest) or re.match(
+            r" ?/\w", text[match.end() :]
+        ):
+            return None  # part of a longer unit, which `states_a_unit` reports
+        name = factor + "/".join(filter(None, [amount, time, specific and "km2"]))
+        per_km2 = bool(specific) or amount in ("mm", "in")
+        return Unit(name, _FACTORS[factor] * _AMOUNTS[amount][1], time, per_km2)
+    return None
+
+
+def _spelt(spellings: str, word: str) -> bool:
+    return re.fullmatch(re.sub(r"\(\?<?=(?:\[.*?\]|/)\)", "", spellings), word) is not None
+
+
+def states_a_unit(heading: str) -> bool:
+    """Whether a heading seems to give a unit, known or not."""
+    signs = r"[(\[][^)\]]*[a-z3]/[a-z]|[(\[] ?(?:c?m|ft|%|[a-z]{1,3}3) ?[)\]]|m3|\b(?:mgd|gpm|gal|gallons)\b"
+    return re.search(signs, fold(heading[:200]).replace("_", " ")) is not None
+
+
+def parse_unit(text: str) -> Unit:
+    """The unit that the user or a format names."""
+    if unit := find_unit(f"({text})"):
+        return unit
+    raise InputError(f"The unit {text!r} is not known. --unit takes, among others: {_KNOWN}.")
