@@ -1,4 +1,4 @@
-"""The one exception that bad input raises, and the cap on random work."""
+"""The exceptions, and the cap on random work."""
 
 MAX_TRACES = 1_000_000
 MAX_GENERATED_VALUES = 250_000_000
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
 class TooShort(InputError):
     """A record with too few years for the method asked of it."""
+
+
+class BuildError(Exception):
+    """A chapter or the page builder failed."""
 
 
 def check_traces(traces: int, steps: int) -> None:

@@ -3,14 +3,17 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from hydrolib.plots.style import PALETTE, axes_or_new, decimal_years, mark_filled
 from hydrolib.records.record import Record
 from hydrolib.storage.sequent_peak import SequentPeak
 
 
-def plot_mass_curve(record: Record, result: SequentPeak, colour: str, ax: Axes | None = None) -> Axes:
-    """Cumulative inflow less draft, its running peak, and the critical period where there is one."""
+def plot_mass_curve(
+    record: Record, result: SequentPeak, colour: str, ax: Axes | None = None, *, close_up: bool = False
+) -> Axes:
+    """Cumulative inflow less draft, its running peak, and the critical period, whole or in close-up."""
     ax, period = axes_or_new(ax), result.critical_period()
     steps = len(record.monthly)
     shown = steps if period is None or period.last < steps else min(period.last + 25, 2 * steps)
@@ -29,8 +32,14 @@ def plot_mass_curve(record: Record, result: SequentPeak, colour: str, ax: Axes |
     if shown > steps:
         ax.axvline(years[steps], color=PALETTE[5], ls=":", label="The record starts again")
     mark_filled(ax, record, pd.Series(mass[:steps], months[:steps]))
-    ax.set(xlabel="Year", ylabel="Volume (hm³)", title=record.name)
-    ax.yaxis.set_major_formatter("{x:,g}")
+    ax.set(xlabel="Year", ylabel="Volume (hm³)", title="Close-up" if close_up else record.name)
+    if close_up and period:
+        margin = max(period.steps // 3, 10)
+        near = slice(max(period.first - margin, 0), period.last + margin)
+        low, high, room = mass[near].min(), peaks[near].max(), 0.1 * result.capacity
+        ax.set(xlim=(years[near][0], years[near][-1]), ylim=(low - room, high + room))
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter("{x:,.7g}")
     return ax
 
 
@@ -45,5 +54,5 @@ def plot_operation(
     mark_filled(ax, record, pd.Series(storage, months))
     ax.set(xlabel="Year", ylabel="Volume (hm³)", title=record.name)
     ax.set_ylim(bottom=0)
-    ax.yaxis.set_major_formatter("{x:,g}")
+    ax.yaxis.set_major_formatter("{x:,.7g}")
     return ax

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from hydrolib.records.record import Record
 
 # Both sets are safe for colour-blind readers. Stations keep the first to themselves.
-STATION_COLOURS = ("#0072B2", "#D55E00", "#117733", "#882255", "#332288", "#999933")
+STATION_COLOURS = ("#0072B2", "#D55E00", "#117733", "#882255", "#332288", "#999933", "#44AA99", "#AA4499")
 PALETTE = ("#222222", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#8C8C8C", "#7A4FA3", "#B8A800")
 WIDTH = 7.6  # inches: the text column of the book
 

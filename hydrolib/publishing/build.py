@@ -12,13 +12,13 @@ import nbformat
 import yaml
 from filelock import FileLock, Timeout
 
-from hydrolib.errors import InputError
+from hydrolib.errors import BuildError, InputError
 from hydrolib.publishing import myst, pdf
 from hydrolib.publishing.edition import Edition
 from hydrolib.publishing.notebooks import prepare
 from hydrolib.publishing.output import WORK, publish, refuse_to_overwrite
 from hydrolib.publishing.pages import Page, relink, render
-from hydrolib.publishing.runner import BuildError, Progress, run_chapters
+from hydrolib.publishing.runner import Progress, run_chapters
 from hydrolib.resources import ROOT
 
 # Of MathJax's 24 MB the pages need one script, its TeX extensions and its fonts.
@@ -99,7 +99,7 @@ def _stage(edition: Edition, stage: Path, cache: Path, progress: Progress) -> li
             page.text += _downloads(edition, page, stage)
         else:
             page = Page(name, edition.source(name).read_text(encoding="utf-8"))
-        _write(stage / f"{name}.md", relink(page.text, edition.pages))
+        _write(stage / f"{name}.md", relink(page.text, edition.left_out))
         for path, image in page.images.items():
             _write(stage / path, image)
         for path, table in page.tables.items():

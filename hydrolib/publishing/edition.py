@@ -7,7 +7,10 @@ from typing import Any
 
 import yaml
 
+from hydrolib.errors import InputError
 from hydrolib.resources import ROOT
+
+MAX_STATIONS = 8  # as many as have a colour of their own
 
 # Pages about the published study or the software, which say nothing of a user's river.
 _NOT_IN_REPORTS = {
@@ -31,6 +34,11 @@ class Edition:
         """Every page's name, in reading order."""
         return ["index", *(entry["file"] for part in self.toc["parts"] for entry in part["chapters"])]
 
+    @property
+    def left_out(self) -> set[str]:
+        """The book's pages that this edition lacks."""
+        return set(book().pages) - set(self.pages)
+
     def source(self, page: str) -> Path:
         """The notebook or the prose file behind a page."""
         name = "answer" if page == "index" and self.is_report else page
@@ -49,6 +57,11 @@ def book(*, solutions: bool = True) -> Edition:
 
 def report(stations: list[dict[str, Any]], **settings: Any) -> Edition:
     """The book for a user's stations, each given as arguments of `read_record`."""
+    if len(stations) > MAX_STATIONS:
+        raise InputError(
+            f"A report compares at most {MAX_STATIONS} stations, and {len(stations)} were given. "
+            "Choose some with --station, or run `hydrolib size` on them all."
+        )
     files: dict[str, Path] = {}
     staged = []
     for station in stations:

@@ -12,6 +12,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from hydrolib.publishing.edition import Edition
+from hydrolib.publishing.processes import one_thread_each
 
 
 def tags(cell: NotebookNode) -> set[str]:
@@ -19,13 +20,27 @@ def tags(cell: NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags", ()))
 
 
-def prepare(edition: Edition, page: str) -> NotebookNode:
-    """The notebook without the cells that the edition drops, and with its parameters written in."""
-    notebook = jupytext.read(edition.source(page))
+def _read(source: Path, dropped_tags: frozenset[str]) -> NotebookNode:
+    notebook = jupytext.read(source)
     notebook.metadata = nbformat.from_dict({"kernelspec": notebook.metadata.kernelspec})
-    notebook.cells = [cell for cell in notebook.cells if not tags(cell) & edition.dropped_tags]
+    notebook.cells = [cell for cell in notebook.cells if not tags(cell) & dropped_tags]
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"  # random ids would make every build look new
+        cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if tags(cell) else {})
+    return notebook
+
+
+def write_pair(source: Path, folder: Path, dropped_tags: frozenset[str] = frozenset()) -> None:
+    """Write a chapter to `folder` as a script and as a notebook."""
+    notebook = _read(source, dropped_tags)
+    nbformat.write(notebook, folder / f"{source.stem}.ipynb")
+    jupytext.write(notebook, folder / source.name, fmt="py:percent")
+
+
+def prepare(edition: Edition, page: str) -> NotebookNode:
+    """The notebook without the cells that the edition drops, and with its parameters written in."""
+    notebook = _read(edition.source(page), edition.dropped_tags)
+    for cell in notebook.cells:
         if "parameters" in tags(cell):
             lines = cell.source.splitlines()
             for statement in reversed(ast.parse(cell.source).body):
@@ -48,8 +63,7 @@ def execute(prepared: Path, executed: Path, folder: Path) -> str | None:
 
     os.environ.pop("MPLBACKEND", None)  # any backend but the kernel's own drops inline figures
     os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # not a user's python3 kernel
-    # Chapters share the cores, and sums made on one thread are the same on every run.
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    one_thread_each()
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as sockets:
         local = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}

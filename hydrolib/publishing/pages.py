@@ -77,13 +77,13 @@ def _add(files: dict, name: str, content: str | bytes) -> None:
     files[name] = content
 
 
-def relink(text: str, pages: Collection[str]) -> str:
-    """Point links between chapters at their pages, leaving plain words where the edition lacks one."""
+def relink(text: str, left_out: Collection[str]) -> str:
+    """Point links between chapters at their pages, leaving plain words for those `left_out`."""
 
     def link(found: re.Match[str]) -> str:
         label, target, fragment = found["label"], found["target"], found["fragment"] or ""
         target = "index" if target == "answer" else target
-        return f"[{label}]({target}.md{fragment})" if target in pages else label
+        return label if target in left_out else f"[{label}]({target}.md{fragment})"
 
     return re.sub(
         r"(?<!\\)\[(?P<label>[^\[\]]+)\]\((?:\.\./book/)?(?P<target>\w+)\.(?:ipynb|md)(?P<fragment>#[\w-]+)?\)",

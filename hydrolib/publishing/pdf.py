@@ -6,8 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from hydrolib.errors import InputError
-from hydrolib.publishing.runner import BuildError
+from hydrolib.errors import BuildError, InputError
 
 _BROWSERS = (
     "chromium",

@@ -12,18 +12,14 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from hydrolib.errors import BuildError
 from hydrolib.publishing.edition import Edition
 from hydrolib.publishing.notebooks import execute
+from hydrolib.publishing.processes import workers
 from hydrolib.resources import DATA, PACKAGE, ROOT
 
 Progress = Callable[[str, str], None]
 """Told the name of a step and its new state: waiting, unchanged, done or failed."""
-
-_MAX_WORKERS = 8  # each holds a kernel of some hundreds of MB
-
-
-class BuildError(Exception):
-    """A chapter or the page builder failed."""
 
 
 def digest(files: Iterable[Path]) -> str:
@@ -33,12 +29,6 @@ def digest(files: Iterable[Path]) -> str:
         if file.is_file():
             summed.update(file.name.encode(errors="replace") + hashlib.sha256(file.read_bytes()).digest())
     return summed.hexdigest()
-
-
-def workers() -> int:
-    """How many processes to run at once."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MAX_WORKERS)
 
 
 def _silence() -> None:

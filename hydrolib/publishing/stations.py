@@ -7,16 +7,24 @@ from pathlib import Path
 from typing import Any
 
 from hydrolib.errors import InputError
-from hydrolib.records.read import read_record
+from hydrolib.records.read import list_stations, read_record
 from hydrolib.records.record import Record
+from hydrolib.resources import DATA
 
 Station = str | Path | Record | Mapping[str, Any]
 """A bundled name, a path, a Record, or the arguments of `read_record` as a dict."""
 
 
+def station_arguments(source: str, station: Sequence[str] = (), **options: Any) -> list[dict[str, Any]]:
+    """The arguments of `read_record` for each station that a command line asks of one file."""
+    given = {name: value for name, value in options.items() if value is not None}
+    codes = list_stations(source, **given) if "all" in station else station
+    return [{"source": source, "station": code, **given} for code in codes] or [{"source": source, **given}]
+
+
 def read_stations(stations: Station | Sequence[Station]) -> list[Record]:
     """One record per station, numbered where two have the same name."""
-    several = [stations] if isinstance(stations, str | Path | Record | Mapping) else list(stations)
+    several = _several(stations)
     if not several:
         raise InputError("`stations` is empty. Give a file, or a bundled name such as 'tres-marias'.")
     records = []
@@ -28,3 +36,16 @@ def read_stations(stations: Station | Sequence[Station]) -> list[Record]:
         copy = seen[station.name]
         records.append(station if copy == 1 else replace(station, name=f"{station.name} ({copy})"))
     return records
+
+
+def station_files(stations: Station | Sequence[Station]) -> list[Path]:
+    """The distinct files behind the stations."""
+    sources = [one["source"] if isinstance(one, Mapping) else one for one in _several(stations)]
+    paths = [Path(source) for source in sources if not isinstance(source, Record)]
+    return list(
+        dict.fromkeys(path if path.is_file() else DATA / "stations" / f"{path}.csv" for path in paths)
+    )
+
+
+def _several(stations: Station | Sequence[Station]) -> list[Station]:
+    return [stations] if isinstance(stations, str | Path | Record | Mapping) else list(stations)

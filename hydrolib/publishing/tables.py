@@ -1,6 +1,7 @@
 """A DataFrame as a readable Markdown table, and as CSV."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
@@ -8,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.publishing.text import literal, month, number, signed
+from hydrolib.publishing.text import literal, month, number, signed, unescaped
 
 Digits = int | str | Mapping[Hashable, int | str] | None
 """Decimals, or a format such as ".1%", for all columns or by column. None chooses them."""
 
 
 class Markup(str):
-    """A table cell that is Markdown already, such as a link."""
+    """A table cell that is Markdown or HTML already, such as a link."""
 
 
 def _flat(frame: pd.DataFrame | pd.Series) -> tuple[pd.DataFrame, int]:
@@ -97,8 +98,8 @@ def csv_table(frame: pd.DataFrame | pd.Series) -> str:
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"
-    if isinstance(value, Markup) and value.startswith("["):
-        value = value[1 : value.rindex("](")]
+    if isinstance(value, Markup):
+        value = unescaped(re.sub(r"(?<!\\)<[^>]*>", "", value)).replace("&nbsp;", " ")
     if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
         try:
             float(value)

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from numbers import Integral, Real
 from typing import Any
 
 STATUSES = ("match", "rounding", "statistical", "erratum", "unexplained", "unavailable", "mismatch")
@@ -55,6 +56,20 @@ def agreement(printed: str, computed: Any) -> str:
     # The 1e-6 keeps a value that lies exactly on the limit from falling out by binary rounding.
     units = abs(float(number) - computed) / 10.0 ** int(number.as_tuple().exponent) - 1e-6
     return "match" if units <= 0.5 else "rounding" if units <= 1 else "mismatch"
+
+
+def in_style_of(printed: str, computed: Any) -> str:
+    """A recomputed value with one digit more than the printed one."""
+    number = printed_number(printed)
+    if not isinstance(computed, Real):
+        return str(computed)
+    if number is None:
+        return f"{float(computed):.5g}"
+    if "E" in printed.upper():
+        return f"{float(computed):.{len(number.as_tuple().digits)}E}"
+    return (
+        f"{float(computed):.{0 if isinstance(computed, Integral) else 1 - int(number.as_tuple().exponent)}f}"
+    )
 
 
 def is_typing_fault(printed: str, intended: str) -> bool:

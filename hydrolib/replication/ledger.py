@@ -17,6 +17,7 @@ from hydrolib.replication.cells import (
     UNAVAILABLE,
     Band,
     agreement,
+    in_style_of,
     is_typing_fault,
 )
 from hydrolib.replication.sources import SOURCES, anchor_id, item_name
@@ -67,6 +68,11 @@ class Cell:
     status: str
     reason: str = ""
 
+    @property
+    def recomputed(self) -> str:
+        """The recomputed value, written to one digit more than the print."""
+        return in_style_of(self.printed, self.computed)
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -89,6 +95,20 @@ class Entry:
         drawn = self.item.kind == "figure" and not self.item.unavailable
         unseen = "Drawn from its caption and the text; not compared with the original." if drawn else ""
         return f"{self.item.note} {unseen}".strip()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The entry as ``hydrolib verify --json`` gives it."""
+        names = ("source", "kind", "number", "title", "anchor")
+        differences = [
+            {
+                name: getattr(cell, name)
+                for name in ("row", "column", "printed", "recomputed", "status", "reason")
+            }
+            for cell in self.cells
+            if cell.reason
+        ]
+        described = {name: getattr(self.item, name) for name in names}
+        return {**described, "cells": self.counts, "note": self.note, "differences": differences}
 
 
 def _path(source: str, kind: str, number: str, suffix: str = "csv") -> Path:

@@ -1,0 +1,138 @@
+"""Progress, warnings and tables for the command line."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Column, Table
+
+from hydrolib.publishing.text import number, plural
+from hydrolib.records.record import Record
+from hydrolib.records.summary import summarise
+from hydrolib.replication.cells import STATUSES
+
+if TYPE_CHECKING:
+    from hydrolib.replication.ledger import Entry
+
+_WIDTH_IN_A_FILE = 120
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that prints a station's name as typed, brackets and colons included."""
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not made.is_terminal:
+        made.width = _WIDTH_IN_A_FILE
+    return made
+
+
+def warn(messages: Iterable[str], label: str = "Warning", *, stderr: bool = True) -> None:
+    """One labelled line per message."""
+    for message in messages:
+        console(stderr=stderr).print(f"{label}: {message}", soft_wrap=True)
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """A table whose columns after the first `text_columns` hold numbers."""
+    columns = [
+        Column(heading, justify="left" if n < text_columns else "right", overflow="fold")
+        for n, heading in enumerate(headings)
+    ]
+    table = Table(*columns, box=box.SIMPLE, show_header=any(headings), pad_edge=False, collapse_padding=True)
+    for row in rows:
+        table.add_row(*row)
+    console().print(table)
+
+
+def _bar() -> Progress:
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    errors = console(stderr=True)
+    return Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal)
+
+
+@contextmanager
+def build_progress() -> Iterator[Callable[[str, str], None]]:
+    """A bar over the steps of a build, and a line as each one ends."""
+    states: dict[str, str] = {}
+    with _bar() as bar:
+        task = bar.add_task("Building")
+
+        def update(step: str, state: str) -> None:
+            states[step] = state
+            waiting = list(states.values()).count("waiting")
+            bar.update(task, total=len(states) + (not waiting), completed=len(states) - waiting)
+            if state != "waiting":
+                bar.console.print(f"{state:<10}{step}")
+
+        yield update
+
+
+@contextmanager
+def counter(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar over a batch; where output goes to a file, a line for each tenth of it."""
+    with _bar() as bar:
+        task = bar.add_task(label, total=None)
+
+        def update(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            if bar.disable and total > 1 and 10 * done // total > 10 * (done - 1) // total:
+                bar.console.print(f"{label}: {done} of {total}")
+
+        yield update
+
+
+def describe(record: Record) -> dict[str, str]:
+    """The facts of a record, in words."""
+    facts, step = summarise(record), record.step
+    used, gaps = facts["used"], facts["gaps"]
+    missing = "none"
+    if gaps:
+        longest = max(gaps, key=lambda gap: gap["length"])
+        missing = f"{plural(facts['missing'], step)} in {plural(len(gaps), 'gap')}"
+        missing += f"; the longest from {longest['first']} to {longest['last']}"
+    stretch = "nothing: no month is complete"
+    if used:
+        stretch = f"{used['first']} to {used['last']}: {plural(used['years'], 'whole year')}"
+        stretch += f", {plural(used['filled'], 'month')} filled" if used["filled"] else ""
+    return {
+        "Station": record.name,
+        "Format": facts["format"],
+        "Unit in the file": facts["unit"],
+        "Span": f"{facts['first']} to {facts['last']}",
+        "Values": f"{plural(facts['values'], step)}, {number(facts['zeros'])} of them zero",
+        "Missing": missing,
+        "Mean of the values": f"{number(facts['mean_m3s'], 4)} m³/s",
+        "Rainfall": "yes" if facts["rainfall"] else "no",
+        "The methods use": stretch,
+    }
+
+
+def show_record(record: Record) -> None:
+    """What `inspect` prints."""
+    show_table(["", ""], describe(record).items(), text_columns=2)
+    warn(record.notes, "Note", stderr=False)
+    warn(record.warnings, stderr=False)
+
+
+def show_ledger(entries: "list[Entry]") -> None:
+    """What `verify` prints: a line per item, the totals, and every mismatch."""
+    totals: Counter[str] = Counter()
+    rows = []
+    for entry in entries:
+        totals.update(entry.counts)
+        cells = ", ".join(f"{count} {status}" for status, count in entry.counts.items() if count)
+        rows.append([entry.item.source, entry.item.name, cells or "redrawn; the original was not seen"])
+    show_table(["Source", "Item", "Cells"], rows, text_columns=3)
+    for entry in entries:
+        faults = (
+            f"{entry.item.source}, {entry.item.name}, row {cell.row}, column {cell.column}: printed "
+            f"{cell.printed}, recomputed {cell.recomputed}. {cell.reason}"
+            for cell in entry.cells
+            if cell.status == "mismatch"
+        )
+        warn(faults, "Mismatch", stderr=False)
+    summary = ", ".join(f"{number(totals[status])} {status}" for status in STATUSES)
+    console().print(f"{len(entries)} tables and figures: {summary}.", soft_wrap=True)
