@@ -90,9 +90,10 @@ demand = Draft.parse(draft)
 results = {record: sequent_peak(record.volumes, demand.volumes(record)) for record in records}
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records), columns=1, height=2.9)
-for ax, record in zip(axes, records, strict=True):
-    plot_mass_curve(record, results[record], page.colour(record), ax).legend(loc="best")
+figure, axes = panels(2 * len(records), height=2.9)
+for whole, near, record in zip(axes[::2], axes[1::2], records, strict=True):
+    plot_mass_curve(record, results[record], page.colour(record), whole).legend(fontsize=7.5)
+    plot_mass_curve(record, results[record], page.colour(record), near, close_up=True)
 page.figure(
     figure,
     "mass-curve",

@@ -1,0 +1,116 @@
+"""The whole book, read from file:// in Chromium."""
+
+import json
+import re
+import subprocess
+import sys
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import sync_playwright
+
+import hydrolib
+from hydrolib.publishing import edition
+from hydrolib.publishing.pdf import OFFLINE_FLAGS
+from hydrolib.replication.ledger import all_items
+
+pytestmark = pytest.mark.book
+PAGES = edition.book().pages
+
+
+@cache
+def soup(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@cache
+def ids(path):
+    return [element["id"] for element in soup(path).select("[id]")]
+
+
+@pytest.fixture(scope="module")
+def browser(browser_path):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=browser_path, args=OFFLINE_FLAGS)
+
+
+@pytest.fixture
+def phone(browser):
+    context = browser.new_context(viewport={"width": 375, "height": 800}, color_scheme="dark", offline=True)
+    yield context.new_page()
+    context.close()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_works_offline_on_a_phone_in_the_dark(book, phone, name):
+    requests, errors = [], []
+    phone.on("request", lambda request: requests.append(request.url))
+    phone.on("requestfailed", lambda request: errors.append(request.url))
+    phone.on("pageerror", lambda error: errors.append(error.message))
+    phone.goto((book / "html" / f"{name}.html").as_uri())
+    phone.evaluate("window.MathJax?.startup?.promise.then(() => true)")
+    phone.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+
+    assert [url for url in requests if not url.startswith(("file:", "data:"))] == []
+    assert [error for error in errors if "THEBE_JS_URL" not in error] == []  # the theme declares it twice
+    assert phone.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert phone.evaluate("[...document.images].filter(i => !i.naturalWidth || !i.alt).map(i => i.src)") == []
+    assert phone.evaluate("document.documentElement.dataset.theme") == "dark"
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_link_arrives(book, name):
+    page = book / "html" / f"{name}.html"
+    for link in soup(page).select("a[href]"):
+        url = urlsplit(link["href"])
+        if not url.scheme:
+            target = page.parent / unquote(url.path) if url.path else page
+            assert target.is_file(), link["href"]
+            assert not url.fragment or unquote(url.fragment) in ids(target), link["href"]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_no_raw_number_or_markup_reaches_the_reader(book, name):
+    text = " ".join(part.get_text() for part in soup(book / "html" / f"{name}.html").select("article p"))
+    assert not re.findall(r"np\.float|\bnan\b|\d\.\d{9,}|:::|\$[^$ ]+\$", text)
+
+
+def test_every_printed_item_has_one_place_in_the_book(book):
+    places = [item.anchor.split("#") for item in all_items()]
+    assert [place for place in places if ids(book / "html" / place[0]).count(place[1]) != 1] == []
+
+
+def test_the_api_page_lists_every_exported_name(book):
+    assert {f"hydrolib.{name}" for name in hydrolib.__all__} <= set(ids(book / "html" / "api.html"))
+
+
+@pytest.mark.parametrize(("percent", "years"), [(60, 0.1), (85, 0.75), (100, 0), (30, 1)])
+def test_the_explorer_agrees_with_simulate(book, phone, percent, years):
+    phone.goto((book / "html" / "design.html").as_uri())
+    phone.locator(".explorer [name=draft]").fill(str(percent))
+    phone.locator(".explorer [name=capacity]").fill(str(years))
+    shown = phone.evaluate("document.querySelector('.explorer').run")
+    marked = phone.evaluate("[...document.querySelectorAll('.explorer .failed')].map(m => +m.dataset.step)")
+
+    record = hydrolib.read_record("tres-marias")
+    capacity = years * record.mean_flow * 365.25 * 0.0864
+    run = hydrolib.simulate(record.volumes, hydrolib.Draft.parse(f"{percent}%").volumes(record), capacity)
+    np.testing.assert_allclose(shown["storage"], run.storage, atol=1e-6)
+    assert marked == np.flatnonzero(run.failed).tolist()
+    assert shown["volumetric"] == pytest.approx(run.volumetric_reliability)
+
+
+def test_a_downloaded_notebook_runs_anywhere_and_repeats_its_tables(book, tmp_path):
+    (notebook,) = (book / "html" / "_downloads").glob("*/synthetic.ipynb")
+    subprocess.run([sys.executable, "-m", "papermill", notebook, "out.ipynb"], cwd=tmp_path, check=True)
+    cells = json.loads((tmp_path / "out.ipynb").read_text())["cells"]
+    outputs = [
+        output.get("metadata", {}).get("book", {}) for cell in cells for output in cell.get("outputs", [])
+    ]
+    tables = {output["table"]: output["csv"] for output in outputs if "table" in output}
+    assert tables
+    assert tables == {name: (book / "tables" / name).read_text(encoding="utf-8") for name in tables}

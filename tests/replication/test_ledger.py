@@ -1,0 +1,91 @@
+import pandas as pd
+import pytest
+
+from hydrolib.replication import ledger
+from hydrolib.replication.cells import UNAVAILABLE, Band, agreement, is_typing_fault
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "status"),
+    [
+        ("1.96", 1.965, "match"),
+        ("1.96", 1.9651, "rounding"),
+        ("1.96", 1.9701, "mismatch"),
+        ("1.960", 1.962, "mismatch"),
+        (".3710E+10", 3.7104e9, "match"),
+        (".3710E+10", 3.713e9, "mismatch"),
+        ("3", float("nan"), "mismatch"),
+        ("3", Band(2, 4), "statistical"),
+        ("5", Band(2, 4), "mismatch"),
+        ("5", UNAVAILABLE, "unavailable"),
+        ("gamma", "normal", "mismatch"),
+    ],
+)
+def test_a_cell_is_judged_by_its_last_printed_digit(printed, computed, status):
+    assert agreement(printed, computed) == status
+
+
+def test_a_typing_fault_is_one_key_or_a_power_of_ten():
+    faults = [("26.58", "36.58"), ("106", "160"), ("4.039", "-4.039"), ("0.0650", "0.0065")]
+    assert all(is_typing_fault(*pair) for pair in faults)
+    assert not any(is_typing_fault(*pair) for pair in [("26.58", "37.58"), ("123", "321"), ("1", "1")])
+
+
+@pytest.mark.parametrize(
+    ("computed", "erratum", "status"),
+    [
+        (26.58, None, "match"),
+        (36.58, None, "mismatch"),
+        (36.58, "a,x,slip,36.58,why", "erratum"),
+        (26.58, "a,x,slip,36.58,why", "mismatch"),
+        (46.58, "a,x,slip,36.58,why", "mismatch"),
+        (47.11, "a,x,slip,47.11,why", "mismatch"),
+        (47.11, "a,x,right cause,,why", "erratum"),
+        (47.11, "a,x,wrong cause,,why", "mismatch"),
+        (47.11, "a,x,unknown cause,,why", "mismatch"),
+        (47.11, "a,x,unexplained,,why", "unexplained"),
+        (26.58, "b,x,unexplained,,why", "mismatch"),
+    ],
+)
+def test_an_erratum_counts_only_when_it_is_demonstrated(tmp_path, monkeypatch, computed, erratum, status):
+    folder = tmp_path / "printed" / "thesis"
+    folder.mkdir(parents=True)
+    (folder / "table-1.csv").write_text("row,x\na,26.58\n")
+    if erratum:
+        (folder / "table-1.errata.csv").write_text(f"row,column,cause,intended,reason\n{erratum}\n")
+    monkeypatch.setattr(ledger, "DATA", tmp_path)
+
+    def giving(value):
+        return lambda: pd.DataFrame({"x": [value]}, index=["a"])
+
+    causes = {"right cause": giving(26.58), "wrong cause": giving(30.0)}
+    item = ledger.Item("thesis", "table", "1", "A table", "page", giving(computed), causes)
+    assert ledger.check(item).cells[-1].status == status
+
+
+@pytest.fixture(scope="module")
+def entries():
+    return {(i.source, i.kind, i.number): ledger.check(i) for i in ledger.all_items()}
+
+
+def test_the_thesis_is_covered_whole(entries):
+    tables = [("thesis", "table", str(n)) for n in range(1, 60) if n != 25]
+    figures = [("thesis", "figure", str(n)) for n in range(1, 39)]
+    assert [key for key in entries if key[0] == "thesis"] == tables + figures
+    assert len(entries) == len(ledger.all_items())
+
+
+def test_no_cell_mismatches_and_few_are_unexplained(entries):
+    totals = pd.DataFrame(entry.counts for entry in entries.values()).sum()
+    assert totals["mismatch"] == 0
+    assert totals["unexplained"] < 0.02 * totals.drop("unavailable").sum()
+
+
+@pytest.mark.parametrize("number", ["3", "4", "5", "19", "20", "27"])
+def test_these_tables_match_in_every_cell(entries, number):
+    assert {cell.status for cell in entries["thesis", "table", number].cells} == {"match"}
+
+
+def test_every_printed_file_belongs_to_an_item(entries):
+    files = (ledger.DATA / "printed").glob("*/*.csv")
+    assert {(file.parent.name, *file.name.split(".")[0].split("-", 1)) for file in files} <= set(entries)
