@@ -88,12 +88,14 @@ def make_stamps(year: np.ndarray, month: np.ndarray, day: np.ndarray | None = No
 
 def parse_dates(cells: Sequence[str], lines: Sequence[int], options: Options, remarks: Remarks) -> np.ndarray:
     """A column of dates as datetime64, with NaT for each cell that is no date."""
-    if all(re.fullmatch(r"\d{1,5}(?:[.,]\d+)?", cell) for cell in cells) and (
-        (serial := np.array([float(cell.replace(",", ".")) for cell in cells])).max() > 3000
-    ):
-        remarks.warnings.append("The dates are plain numbers, read as Excel's count of days from 1900.")
-        days = np.where(serial < 60, serial + 1, serial)  # Excel believes in 29 February 1900
-        return np.datetime64("1899-12-30", "s") + np.round(days * 86_400).astype("timedelta64[s]")
+    if all(re.fullmatch(r"\d{1,5}(?:[.,]\d+)?", cell) for cell in cells):
+        serial = np.array([float(cell.replace(",", ".")) for cell in cells])
+        if all(map(str.isdigit, cells)) and serial.max() <= 3000:
+            raise InputError("The dates are only years or counts. Dated daily or monthly flows are needed.")
+        if serial.max() > 3000:
+            remarks.warnings.append("The dates are plain numbers, read as Excel's count of days from 1900.")
+            days = np.where(serial < 60, serial + 1, serial)  # Excel believes in 29 February 1900
+            return np.datetime64("1899-12-30", "s") + np.round(days * 86_400).astype("timedelta64[s]")
 
     fields = np.array([split_date(cell, loose=True) or (_PLAIN, 0, 0, 0, 0) for cell in cells])
     kind, seconds = fields[:, 0], fields[:, 4]
@@ -136,7 +138,11 @@ def _likeliest(readings: dict[str, np.ndarray], example: str, remarks: Remarks) 
     if len(orders) == 1 or impossible[orders[0]] == len(readings[orders[0]]):
         return orders[0]
     coverage = {order: _coverage(readings[order]) for order in orders}
-    orders = [order for order in orders if coverage[order] > 0.6 * max(coverage.values())]
+    best = max(coverage.values())
+    orders = [order for order in orders if coverage[order] > (0.6 if best > 0.9 else 0.1) * best]
+    if "ymd" in orders:  # which end the year is at shows in the order of the rows
+        ordered = {order == "ymd" for order in orders if _is_sorted(readings[order])}
+        orders = [order for order in orders if (order == "ymd") in ordered] or orders
     first = readings[orders[0]]
     if all(np.array_equal(first, readings[order], equal_nan=True) for order in orders):
         return orders[0]
@@ -145,6 +151,10 @@ def _likeliest(readings: dict[str, np.ndarray], example: str, remarks: Remarks) 
         return "dmy"
     choices = " or ".join(f"--date-order {order}" for order in orders)
     raise InputError(f"Day and month cannot be told apart in dates such as {example}. Choose {choices}.")
+
+
+def _is_sorted(stamps: np.ndarray) -> bool:
+    return bool((stamps[1:] >= stamps[:-1]).all() or (stamps[1:] <= stamps[:-1]).all())
 
 
 def _coverage(stamps: np.ndarray) -> float:

@@ -99,51 +99,20 @@ def read_record(
         return _record(source, chosen, options, name, gaps=gaps, month_rule=month_rule, water_year=water_year)
 
 
-def read_records(source: str | Path, **options: Any) -> list[Record]:
-    """Every station of a file, which is parsed once. Takes the options of `read_record` but ``station``.
-
-    A station that cannot be read is left out, and the first record's warnings say so.
-
-    Examples
-    --------
-    >>> [record.name for record in read_records("salto-osorio")]
-    ['Salto Osório']
-    """
-    reading = _reading_options(options)
-    rules = {rule: options.get(rule) for rule in ("gaps", "month_rule", "water_year")}
-    records, failures = [], []
-    with _naming(source):
-        stations = find_stations(_locate(source), reading)
-        name = options.get("name") if len(stations) == 1 else None
-        for station in stations:
-            try:
-                records.append(_record(source, station, reading, name, **rules))
-            except InputError as error:
-                failures.append((station.code, error))
-        if not records:
-            raise failures[0][1]
-    left_out = tuple(f"Station {code} of the same file was left out. {error}" for code, error in failures)
-    return [replace(records[0], reading_warnings=records[0].reading_warnings + left_out), *records[1:]]
-
-
 def list_stations(source: str | Path, **options: Any) -> list[str]:
     """What ``station=`` takes for each station of a file. Takes the options of `read_record`.
+
+    Reading these stations one after another, with the same options, does not parse the file again.
 
     Examples
     --------
     >>> list_stations("tres-marias")
     ['tres-marias']
     """
+    reading = Options(**{field.name: options.get(field.name) for field in fields(Options)})
     with _naming(source):
-        stations = find_stations(_locate(source), _reading_options(options))
+        stations = find_stations(_locate(source), reading)
     return [station.code or station.name or Path(source).stem for station in stations]
-
-
-def _reading_options(options: dict[str, Any]) -> Options:
-    known = [field.name for field in fields(Options)]
-    if unknown := set(options) - {*known, "station", "name", "gaps", "month_rule", "water_year"}:
-        raise TypeError(f"unknown options: {', '.join(sorted(unknown))}")
-    return Options(**{name: options.get(name) for name in known})
 
 
 @contextmanager

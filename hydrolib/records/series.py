@@ -83,7 +83,7 @@ def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Se
     undated = np.isnat(reading.stamps)
     if len(lost := table.line[undated & table.flow.notna()]):
         raise InputError(
-            f"The value on line {lost.iloc[0]} has a date that is missing, unreadable or not in the calendar. "
+            f"The value on line {lost.iloc[0]} has a date that is unreadable or not in the calendar. "
             "Correct it, or set the order of day and month with --date-order."
         )
     if table.flow.isna().all():

@@ -176,7 +176,8 @@ def find_table(sheet: Sheet) -> Table:
 
 def _dated_test(when: dict[str, int]) -> Callable[[list[str]], bool]:
     if "date" not in when:
-        return lambda row: is_year(cell(row, when["year"])) and month_number(cell(row, when["month"])) > 0
+        year, month = when["year"], when["month"]
+        return lambda row: (not cell(row, year) or is_year(row[year])) and month_number(cell(row, month)) > 0
 
     def is_dated(row: list[str]) -> bool:
         text = cell(row, when["date"])
@@ -220,7 +221,8 @@ def _dates_by_position(sample: list[list[str]]) -> list[dict[str, int]]:
         return sum(bool(re.fullmatch(pattern, cell(row, column))) for row in sample) > len(sample) / 2
 
     for year in (0, 1):
-        if mostly(year, r"[12]\d{3}") and mostly(year + 1, r"0?[1-9]|1[0-2]|[^\W\d]{3,10}\.?"):
+        months = mostly(year + 1, r"0?[1-9]|1[0-2]|[^\W\d]{3,10}\.?")
+        if mostly(year, r"[12]\d{3}") and months and any(cell(row, year + 2) for row in sample):
             daily = mostly(year + 2, r"[0-3]?\d") and mostly(year + 3, r".+")
             return [{"year": year, "month": year + 1} | ({"day": year + 2} if daily else {})]
     return [{"date": 0}] if mostly(0, r"[12]\d{3}(?:[01]\d(?:[0-3]\d)?|\.[01]\d)") else []

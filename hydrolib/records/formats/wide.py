@@ -157,8 +157,8 @@ def _check_fit(table: Table, months: dict[int, int]) -> None:
     for row, line in zip(table.rows[:-1], table.lines, strict=False):
         if len(row) < width:
             raise InputError(
-                f"The header does not fit the rows: line {line} has {len(row)} of {width} cells, and spaces do "
-                "not show which are blank. Write -999 for each missing month."
+                f"The header does not fit the rows: line {line} has {len(row)} of {width} cells, and "
+                "spaces do not show which are blank. Write -999 for each missing month."
             )
 
 
