@@ -36,7 +36,8 @@ def plot_events(
     ax, events = axes_or_new(ax), lows.events(duration)
     starts = decimal_years(lows.months)[lows.starts[duration]] - 1 / 24
     bars = ax.bar(starts, events["volume"], duration / 12, align="edge", color=colour, edgecolor="white")
-    ax.bar_label(bars, [str(rank) if rank <= 20 else "" for rank in events.index], fontsize=8.5)
+    labels = [str(rank) if rank <= 20 else "" for rank in events.index]
+    ax.bar_label(bars, labels, padding=2, fontsize=8.5, bbox={"fc": "white", "ec": "none", "pad": 0.5})
     ax.axhline(duration * lows.mean, color=PALETTE[0], ls="--", lw=1)
     ax.set(ylabel=f"Volume in {duration} months (hm³)", xlim=tuple(decimal_years(lows.months)[[0, -1]]))
     ax.margins(y=0.12)

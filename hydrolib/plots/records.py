@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
-from matplotlib.ticker import FormatStrFormatter, MaxNLocator
+from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new, decimal_years, mark_filled
 from hydrolib.records.calendar import MONTH_NAMES
@@ -74,7 +74,10 @@ def plot_flow_duration(record: Record, ax: Axes | None = None, *, colour: str = 
     flows = np.sort(record.monthly.to_numpy())[::-1]
     reached = 100 * np.arange(1, flows.size + 1) / (flows.size + 1)
     ax.semilogy(reached[flows > 0], flows[flows > 0] / record.mean_flow, color=colour, label=record.name)
+    low, high = ax.get_ylim()
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
     ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
     ax.set(xlabel="Months with at least this flow (%)", ylabel="Flow / mean flow", xlim=(0, 100))
     ax.legend(loc="upper right")
     return ax

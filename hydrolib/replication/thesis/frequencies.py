@@ -1,6 +1,9 @@
 """How the thesis groups 50 capacities into classes and describes the Pearson curves fitted to them."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from scipy import optimize, stats
 
 SERIES = 50
@@ -22,6 +25,26 @@ def grouped(capacities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     width = np.ptp(capacities, axis=-1, keepdims=True) / 10
     classes = np.minimum((capacities - smallest) // width, 9).astype(int)
     return classes, smallest + (classes + 0.5) * width
+
+
+def class_table(limits: np.ndarray, observed: np.ndarray, law: Any) -> pd.DataFrame:
+    """The layout of Tables 30-31, with exact areas under the curve; the outer classes take its tails."""
+    expected = SERIES * np.diff(law.cdf(limits[1:-1]), prepend=0, append=1)
+    columns = {
+        "From": limits[:-1],
+        "To": limits[1:],
+        "Midpoint": (limits[:-1] + limits[1:]) / 2,
+        "Observed": observed,
+        "Observed, cumulative": observed.cumsum() / SERIES,
+        "Expected": expected,
+        "Expected, cumulative": expected.cumsum() / SERIES,
+    }
+    return pd.DataFrame(columns, pd.RangeIndex(1, CLASSES + 1, name="Class"))
+
+
+def chi_square(classes: pd.DataFrame) -> float:
+    """χ² of a `class_table`, with no pooling of thin classes."""
+    return float(((classes["Observed"] - classes["Expected"]) ** 2 / classes["Expected"]).sum())
 
 
 def printed_moments(midpoints: np.ndarray) -> dict[str, np.ndarray]:

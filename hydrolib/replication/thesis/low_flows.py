@@ -29,19 +29,21 @@ def _events(key: str) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _driest_events(key: str, extra_volume: float = 0) -> pd.DataFrame:
+def driest_events(key: str, extra_volume: float = 0) -> pd.DataFrame:
+    """Tables 21-22: the event of rank 1 of each duration against a 50% draft."""
     lows = _lows(key)
     draft = _SHARE * (lows.mean + extra_volume / len(lows.months))
     inflow, storage = lows.volumes.loc[1], lows.shortfalls(draft).loc[1]
     return pd.DataFrame({"Inflow (m³)": inflow, "Draft (m³)": inflow + storage, "Storage (m³)": storage})
 
 
-def _capacities(key: str, unit: float | None = None) -> pd.DataFrame:
+def capacities(key: str, unit: float | None = None) -> pd.DataFrame:
+    """Tables 23-24: the capacity of each rank at a 50% draft."""
     lows = _lows(key)
     table = lows.storage(_SHARE * lows.mean)
     columns = {
         "Return period (years)": table["return_period"],
-        "Critical period (months)": table["duration"].astype(str),
+        "Critical period (months)": table["duration"],
         "Draft (m³)": table["draft"],
         "Inflow (m³)": table["inflow"],
         "Capacity (m³)": table["capacity"],
@@ -52,13 +54,13 @@ def _capacities(key: str, unit: float | None = None) -> pd.DataFrame:
 
 _FIRST = STATIONS[0]
 _EXPLANATIONS = {
-    21: {"draft": partial(_driest_events, _FIRST, _EXTRA_VOLUME)},
-    23: {"unit": partial(_capacities, _FIRST, _UNIT_OF_TABLE_23)},
+    21: {"draft": partial(driest_events, _FIRST, _EXTRA_VOLUME)},
+    23: {"unit": partial(capacities, _FIRST, _UNIT_OF_TABLE_23)},
 }
 _TABLES = {
     19: ("Low flows of 30 months", _events),
-    21: ("Storage for the driest events at a 50% draft", _driest_events),
-    23: ("Capacity by return period at a 50% draft", _capacities),
+    21: ("Storage for the driest events at a 50% draft", driest_events),
+    23: ("Capacity by return period at a 50% draft", capacities),
 }
 _FIGURES = {
     21: "Volumes and dates of the 30-month low flows",

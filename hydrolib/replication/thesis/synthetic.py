@@ -11,49 +11,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+from scipy import stats
 
 from hydrolib.replication.ledger import UNAVAILABLE, Band, Item, printed_table
 from hydrolib.replication.thesis import frequencies
-from hydrolib.replication.thesis.conventions import STATIONS, month_seconds, station
+from hydrolib.replication.thesis.conventions import STATIONS, station
+from hydrolib.replication.thesis.experiment import YEARS, band, moment_bands, repetitions, single_series
 from hydrolib.replication.thesis.frequencies import CLASSES, DEGREES_OF_FREEDOM, SERIES
-from hydrolib.storage.sequent_peak import sequent_peak
-from hydrolib.structure.models import fit_1977_model
 from hydrolib.structure.pearson import fit_pearson
 
-YEARS = 50
-PERCENTS = range(20, 101, 10)
-_POOL = 4_000  # series from which the repetitions draw their 50
-_REPETITIONS = 4_000
 _SINGLE_SERIES = 199  # a further one falls within their range with probability 99%
 _HALF_UNIT = 0.0005
-_STATED_R1 = dict(zip(STATIONS, (0.725, 0.595), strict=True))  # the second record's own value is 0.605
-
-
-@cache
-def _volumes(key: str) -> np.ndarray:
-    """Steps a to d of section 4.4: normal noise, AR(1) from zero, the harmonics, the exponential."""
-    model, r1 = fit_1977_model(station(key)), _STATED_R1[key]
-    noise = np.random.default_rng(0).standard_normal((_POOL, 12 * YEARS))
-    z = signal.lfilter([np.sqrt(1 - r1**2)], [1, -r1], noise)
-    return np.exp(np.tile(model.log_mean, YEARS) + np.tile(model.log_sd, YEARS) * z) * month_seconds(
-        12 * YEARS
-    )
-
-
-@cache
-def capacities(key: str, percent: int) -> np.ndarray:
-    """Capacities as the thesis finds them: each series doubled, with its own mean as draft and unit."""
-    means = _volumes(key).mean(axis=1, keepdims=True)
-    return sequent_peak(_volumes(key), means * percent / 100).capacity / means[:, 0]
-
-
-def _repetitions(key: str, percent: int) -> np.ndarray:
-    return np.random.default_rng(0).choice(capacities(key, percent), (_REPETITIONS, SERIES))
-
-
-def _band(values: np.ndarray) -> Band:
-    return Band(*np.quantile(values, [0.005, 0.995], method="nearest").astype(float))
 
 
 def _printed(number: int, key: str) -> pd.DataFrame:
@@ -62,25 +30,13 @@ def _printed(number: int, key: str) -> pd.DataFrame:
 
 
 @cache
-def single_series(key: str) -> pd.DataFrame:
-    """Tables 28-29: the range of each cell over many series."""
-    volumes = _volumes(key)[:_SINGLE_SERIES]
-    means, rows = volumes.mean(axis=1), {}
-    for percent in PERCENTS:
-        drafts, relative = means * percent / 100, capacities(key, percent)[:_SINGLE_SERIES]
-        periods = (sequent_peak(*pair).critical_period() for pair in zip(volumes, drafts, strict=True))
-        columns = {
-            "Draft (m³)": drafts,
-            "Capacity (m³)": relative * means,
-            "Critical period (months)": np.array([period.steps if period else 0 for period in periods]),
-            "Capacity (mean months)": relative,
-        }
-        rows[f"{percent:.1f}"] = {name: Band(found.min(), found.max()) for name, found in columns.items()}
-    return pd.DataFrame.from_dict(rows, orient="index")
+def _single_series(key: str) -> pd.DataFrame:
+    found = single_series(key, _SINGLE_SERIES).groupby("Draft (%)")
+    return found.agg(lambda cells: Band(cells.min(), cells.max())).rename("{:.1f}".format)
 
 
 def _trough_in_second_cycle(key: str) -> pd.DataFrame:
-    periods = single_series(key)[["Critical period (months)"]]
+    periods = _single_series(key)[["Critical period (months)"]]
     return periods.map(lambda band: Band(band.low + 12 * YEARS, band.high + 12 * YEARS))
 
 
@@ -90,32 +46,21 @@ def _midpoints(key: str) -> np.ndarray:
     return np.repeat(table["Midpoint"].to_numpy(), table["Observed"].to_numpy(dtype=int))
 
 
-def _limits(key: str) -> np.ndarray:
+def printed_classes(key: str, law: Any = None, shift: float = 0) -> pd.DataFrame:
+    """Tables 30-31 from their counts and extremes, with the type I curve unless another is given."""
     table = _printed(30, key)
-    return frequencies.class_limits(table["From"].iloc[0], table["From"].iloc[-1])
-
-
-def expected_counts(key: str, law: Any = None, shift: float = 0) -> np.ndarray:
-    """How many of the 50 a curve puts in each class; the outer classes take its tails."""
-    law = law or fit_pearson(_midpoints(key)).law
-    return SERIES * np.diff(law.cdf(_limits(key)[1:-1] + shift), prepend=0, append=1)
+    limits = frequencies.class_limits(table["From"].iloc[0], table["From"].iloc[-1]) + shift
+    return frequencies.class_table(
+        limits, table["Observed"].to_numpy(), law or fit_pearson(_midpoints(key)).law
+    )
 
 
 def _classes(key: str) -> pd.DataFrame:
-    printed, limits, expected = _printed(30, key), _limits(key), expected_counts(key)
-    samples = _repetitions(key, 60)
+    table, samples = printed_classes(key).astype(object), repetitions(key, 60)
     classes, _ = frequencies.grouped(samples)
-    smallest, largest = _band(samples.min(axis=1)), _band(samples.max(axis=1))
-    columns = {
-        "From": [smallest, *limits[1:-2], largest],
-        "To": limits[1:],
-        "Midpoint": (limits[:-1] + limits[1:]) / 2,
-        "Observed": [_band((classes == i).sum(axis=1)) for i in range(CLASSES)],
-        "Observed, cumulative": printed["Observed"].cumsum() / SERIES,
-        "Expected": expected,
-        "Expected, cumulative": expected.cumsum() / SERIES,
-    }
-    return pd.DataFrame(columns, printed.index)
+    table["Observed"] = [band((classes == i).sum(axis=1)) for i in range(CLASSES)]
+    table.loc[1, "From"], table.loc[CLASSES, "From"] = band(samples.min(axis=1)), band(samples.max(axis=1))
+    return table
 
 
 def _printed_counts_summed(key: str) -> pd.DataFrame:
@@ -130,7 +75,7 @@ def _over_lost_digits(constants: Callable[..., dict[str, float]], *printed: floa
 
 
 def _fit_from_classes(key: str) -> dict[str, Any]:
-    midpoints, observed = _midpoints(key), _printed(30, key)["Observed"].to_numpy()
+    midpoints = _midpoints(key)
     row: dict[str, Any] = frequencies.printed_moments(midpoints)
     fit = fit_pearson(midpoints)
     row["I: m2"] = fit.law.args[1] - 1
@@ -138,15 +83,8 @@ def _fit_from_classes(key: str) -> dict[str, Any]:
         row["S"], row["AS"]
     )
     for kind, law in {"I": fit.law, "III": stats.pearson3(fit.skewness, fit.mean, fit.sd)}.items():
-        row[f"{kind}: χ²"] = stats.chisquare(observed, expected_counts(key, law)).statistic
+        row[f"{kind}: χ²"] = frequencies.chi_square(printed_classes(key, law))
     return row
-
-
-@cache
-def moment_bands(key: str, percent: int) -> dict[str, Band]:
-    """Where 99% of 50-series experiments put the mean, S and AS."""
-    _, midpoints = frequencies.grouped(_repetitions(key, percent))
-    return {name: _band(values) for name, values in frequencies.printed_moments(midpoints).items()}
 
 
 def _fit_from_moments(printed: pd.Series) -> dict[str, Any]:
@@ -209,7 +147,7 @@ def _items(offset: int, key: str) -> list[Item]:
             "table",
             28,
             "Sequent peak on one synthetic series",
-            partial(single_series, key),
+            partial(_single_series, key),
             tie,
             _SINGLE_NOTE,
         ),
