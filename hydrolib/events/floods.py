@@ -1,0 +1,103 @@
+"""The largest flood of each year: its peak, its base flow and its volume."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.errors import InputError
+from hydrolib.records.calendar import HM3_PER_DAY, HM3_PER_YEAR
+from hydrolib.records.record import Record
+from hydrolib.results import Result
+
+KM2_PER_SQUARE_MILE = 2.589988
+ASSUMED_RUNOFF_M = 0.4  # a year; stands in for an unknown area, of which only the fifth root matters
+LEAST_SHARE_OBSERVED = 0.9  # of a year, for its largest value to count as the year's peak
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AnnualFloods(Result):
+    """One flood a year, cut out of a daily record."""
+
+    # By year: date, start, end; peak and the base flow under it (m³/s); volume and its direct part (hm³).
+    table: pd.DataFrame
+    window: int  # days, of the search for local minima
+    area_assumed: bool
+    cut_short: int  # floods that run into a gap or an end of the record, and so have too little volume
+    base_flow: pd.Series = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each year's flood."""
+        return self.table
+
+
+def flood_year_start(record: Record) -> int:
+    """The month that starts a flood year: the water year's if one was set, or else the driest.
+
+    A year that started in the wet season would count one flood twice.
+    """
+    if record.water_year != 1:
+        return record.water_year
+    return int(record.flow.groupby(record.flow.index.month).mean().idxmin())
+
+
+def annual_peaks(record: Record) -> pd.DataFrame:
+    """The date and flow (m³/s) of the largest day, or month, of each flood year, by starting year.
+
+    Only observed values count, and a year with more than a tenth missing is left out.
+    """
+    flow = record.flow.dropna()
+    years = flow.groupby(flow.index.year - (flow.index.month < flood_year_start(record)))
+    enough = years.count() >= LEAST_SHARE_OBSERVED * (365 if record.step == "day" else 12)
+    return pd.DataFrame({"date": years.idxmax(), "peak": years.max()})[enough].rename_axis("year")
+
+
+def hysep_window(area: float) -> int:
+    """The odd number of days from 3 to 11 nearest to 2N, where N = (area in square miles)^0.2.
+
+    `area` is in km². N is the time that surface runoff lasts after a peak (Sloto and Crouse, 1996).
+    """
+    return int(np.clip(2 * np.floor((area / KM2_PER_SQUARE_MILE) ** 0.2) + 1, 3, 11))
+
+
+def annual_floods(record: Record) -> AnnualFloods:
+    """Cut each year's largest flood out of a daily record, by HYSEP's local-minimum method.
+
+    A day is a local minimum if it is the lowest of the window centred on it. Base flow joins those
+    days by straight lines, and never exceeds the flow. A flood runs from the minimum before its peak
+    to the one after. Its `volume` is all the water in between, since a reservoir must pass base flow too.
+
+    Examples
+    --------
+    >>> from hydrolib.records.read import read_record
+    >>> floods = annual_floods(read_record("leaf")).table
+    >>> str(floods["date"][floods["peak"].idxmax()])
+    '1974-04-14'
+    """
+    if record.step != "day":
+        raise InputError(f"{record.name} is a monthly record. Flood volumes need daily flows.")
+    flow = record.flow
+    window = hysep_window(record.area or flow.mean() * HM3_PER_YEAR / ASSUMED_RUNOFF_M)
+    at_break = flow.notna() & (flow.shift(1).isna() | flow.shift(-1).isna())
+    turns = np.flatnonzero((flow == flow.rolling(window, center=True, min_periods=1).min()) | at_break)
+    base = np.minimum(flow, np.interp(np.arange(len(flow)), turns, flow.iloc[turns]))
+
+    table = annual_peaks(record)
+    day = flow.index.get_indexer(table["date"])
+    # A peak on a turn is a year without flow, or lies against a gap that the flood must not cross.
+    before, after = flow.shift(1).notna().to_numpy()[day], flow.shift(-1).notna().to_numpy()[day]
+    start = turns[np.searchsorted(turns, day - before, side="right") - 1]
+    end = turns[np.searchsorted(turns, day + after)]
+
+    def volume(rate: pd.Series) -> np.ndarray:
+        return np.array([rate.iloc[i : j + 1].sum() for i, j in zip(start, end, strict=True)]) * HM3_PER_DAY
+
+    table = table.assign(
+        start=flow.index[start],
+        end=flow.index[end],
+        base=base.to_numpy()[day],
+        volume=volume(flow),
+        direct=volume(flow - base),
+    )
+    cut = (at_break.to_numpy()[start] | at_break.to_numpy()[end]) & (table["peak"] > 0)
+    return AnnualFloods(table, window, not record.area, int(cut.sum()), base)

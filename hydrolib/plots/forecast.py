@@ -1,0 +1,72 @@
+"""Monthly inflow forecasts, and densities of flow."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hydrolib.events.fokker_planck import Density
+from hydrolib.events.forecast import DensityForecast
+from hydrolib.plots.style import PALETTE, axes_or_new, decimal_years, mark_filled
+from hydrolib.records.calendar import MONTH_NAMES
+from hydrolib.records.record import Record
+
+_FLOW = "Flow (m³/s)"
+
+
+def _name_months(ax: Axes, months: pd.Index) -> None:
+    ax.set_xticks(range(0, 12, 2), [MONTH_NAMES[month - 1][:3] for month in months[::2]])
+
+
+def plot_realisations(record: Record, colour: str, ax: Axes | None = None) -> Axes:
+    """Each year's monthly flows as one line, and their mean."""
+    ax, years = axes_or_new(ax), record.by_year
+    ax.plot(years.to_numpy().T, color=colour, lw=0.6, alpha=0.4)
+    ax.plot(years.mean().to_numpy(), color=PALETTE[0], lw=2)
+    _name_months(ax, years.columns)
+    ax.set(ylabel=_FLOW, ylim=(0, None))
+    return ax
+
+
+def plot_forecasts(forecast: DensityForecast, colour: str, years: int = 8, ax: Axes | None = None) -> Axes:
+    """The last years of one-month forecasts, with the band from Q95 to Q5, against what came."""
+    ax, record = axes_or_new(ax), forecast.record
+    months = forecast.kernel.months.query("judged").tail(12 * years)
+    low, high = (
+        pd.Series(forecast.densities.exceeded(p), forecast.judged).reindex(months.index) for p in (0.95, 0.05)
+    )
+    time, flow = decimal_years(months.index), record.monthly[months.index]
+    band = "Q95 to Q5" + (" of the days" if record.step == "day" else "")
+    ax.fill_between(time, low, high, color=PALETTE[5], alpha=0.25, lw=0, label=band)
+    ax.plot(time, months["forecast"].to_numpy(), "--", color=PALETTE[0], lw=1, label="Forecast")
+    ax.plot(time, flow.to_numpy(), color=colour, label="Observed")
+    mark_filled(ax, record, flow)
+    ax.set(ylabel=_FLOW, ylim=(0, 1.25 * max(flow.max(), high.max())))
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(ncols=4, loc="upper right", borderaxespad=0)
+    return ax
+
+
+def plot_initial(forecast: DensityForecast, month: pd.Period, colour: str, axes: list[Axes]) -> list[Axes]:
+    """A month's daily flows and their gamma law: the distribution function, then the density."""
+    position = forecast.record.monthly.index.get_loc(month)
+    days, law = forecast.observed[position], Density(forecast.initial.edges, forecast.initial.mass[position])
+    axes[0].ecdf(days, color=colour, label="Daily flows")
+    axes[0].plot(law.edges, law.cdf, "--", color=PALETTE[0], label="Gamma law")
+    axes[0].legend(loc="lower right")
+    axes[1].hist(days, bins=7, density=True, color=colour, alpha=0.5)
+    axes[1].plot(law.centres, law.pdf, "--", color=PALETTE[0])
+    for ax, label in zip(axes, ["Probability below", "Density (per m³/s)"], strict=True):
+        ax.set(xlabel=_FLOW, ylabel=label, xlim=(0, 1.2 * days.max()))
+    return axes
+
+
+def plot_outlooks(outlooks: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Twelve monthly flows for each column; the index holds month numbers."""
+    ax = axes_or_new(ax)
+    styles = [("-o", PALETTE[1]), ("-s", PALETTE[4]), ("--", PALETTE[0])]
+    for (label, flows), (style, colour) in zip(outlooks.items(), styles, strict=True):
+        ax.plot(np.arange(12), flows.to_numpy(), style, color=colour, label=label)
+    _name_months(ax, outlooks.index)
+    ax.set(ylabel=_FLOW, ylim=(0, 1.5 * outlooks.max(axis=None) or None))
+    ax.legend(loc="upper right")
+    return ax
