@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import stats
 from scipy.optimize import brentq
 
 from hydrolib.errors import InputError
@@ -213,13 +214,19 @@ def _volume(name: str, value: Any) -> float:
     return volume
 
 
+def _is_one_law(law: Any) -> bool:
+    # A family such as scipy.stats.norm, not yet given its parameters, has a cdf too.
+    family = law is getattr(stats, str(getattr(law, "name", "")), None)
+    return hasattr(law, "cdf") and not family and np.ndim(law.cdf(1.0)) == 0
+
+
 def _cycle(inflow: Any, release: ArrayLike) -> tuple[list[Any], np.ndarray]:
     """A law and a target for each step of the year."""
     laws = list(inflow) if np.iterable(inflow) else [inflow]
-    if not all(hasattr(law, "cdf") for law in laws):
+    if not all(map(_is_one_law, laws)):
         raise InputError(
-            "The inflow must be a probability law, such as scipy.stats.gamma(4, scale=25), or twelve of "
-            "them. For a series of flows, fit a law first or use simulate."
+            "The inflow must be a frozen probability law, such as scipy.stats.gamma(4, scale=25), or a list "
+            "of twelve. For a series of flows, fit a law first or use simulate."
         )
     targets = np.array([_volume("release", value) for value in np.ravel(release)])
     if len(laws) not in (1, 12) or len(targets) not in (1, 12):

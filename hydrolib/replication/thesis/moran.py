@@ -73,7 +73,7 @@ def annual_fits(station: str, bound_shift: float = 0.0) -> pd.DataFrame:
 
 def monthly_fits(normal: bool = False) -> pd.DataFrame:
     """Table 37, or the same with a normal law in every month."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for station, name in STATIONS.items():
         months = tenths(station).T
         fits = [thesis_law(flows, "normal") for flows in months] if normal else _monthly_fits(station)
@@ -138,7 +138,7 @@ def monthly_storage(station: str, october_typed: bool = False) -> pd.DataFrame:
 
 def content(monthly: bool, october_typed: bool = False) -> pd.DataFrame:
     """Table 49, or for January, Table 54."""
-    columns = {}
+    columns: dict[str, Any] = {}
     for station, name in STATIONS.items():
         chances = chain.content_chances(_classes(station, monthly, october_typed), CAPACITY, RELEASE)
         columns |= {f"{name} P(U = i)": chances, f"{name} P(U ≤ i)": chances.cumsum()}
@@ -157,7 +157,8 @@ def _january_content_set_too_low() -> pd.DataFrame:
 _ROUNDED = "Rebuilt with the thesis' inflow classes, which are rounded up by 5% of the mean."
 _LOST = f"{_ROUNDED} The probability that they lose in a year ends in the full state of every month."
 _WIDE = "The text has 14 columns for 13; one of the repeated ones is left out."
-_ONES = f"Row 6 is the equation ΣP = 1, not probabilities. {_WIDE}"
+ROW_OF_ONES = "Row 6 is the equation ΣP = 1, not probabilities."
+_ONES = f"{ROW_OF_ONES} {_WIDE}"
 _BOUNDS = "Neither skewed likelihood has a maximum, so the two printed bounds are inputs, not results."
 _TM, _SO = STATIONS
 

@@ -1,0 +1,72 @@
+"""The law of a year's or a month's inflow, in the form that the storage chains need."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from hydrolib.errors import InputError
+from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
+from hydrolib.records.record import Record
+from hydrolib.structure.laws import best_law, moment_parameters
+
+_MOST_NEGATIVE = 0.02
+_MEAN_TOLERANCE = 0.01
+
+
+class _SometimesDry(stats.rv_continuous):
+    """Zero with probability `dry`, and otherwise gamma."""
+
+    def _argcheck(self, dry: Any, shape: Any) -> Any:
+        return (dry >= 0) & (shape > 0)
+
+    def _cdf(self, x: Any, dry: Any, shape: Any) -> Any:
+        return dry + (1 - dry) * special.gammainc(shape, x)
+
+    def _ppf(self, q: Any, dry: Any, shape: Any) -> Any:
+        return special.gammaincinv(shape, np.maximum(q - dry, 0) / (1 - dry))
+
+    def _munp(self, n: Any, dry: Any, shape: Any) -> Any:
+        return (1 - dry) * special.poch(shape, n)
+
+
+def inflow_law(volumes: ArrayLike) -> tuple[str, Any]:
+    """A name and a frozen law for a sample of volumes, some of which may be zero.
+
+    This is `best_law`, unless that misses the sample's mean by over 1% or is negative over 2% of the
+    time, either of which would distort a water balance. The law then keeps the share of zeros, and the
+    mean and variance of the rest in a gamma law. Too few different values are used as they stand.
+
+    Examples
+    --------
+    >>> name, law = inflow_law([0, 0, 1, 2, 9])
+    >>> name, round(float(law.mean()), 6), round(float(law.cdf(1e-12)), 6)
+    ('gamma, or dry', 2.4, 0.4)
+    """
+    sample = np.asarray(volumes, dtype=float)
+    if sample.ndim != 1 or not sample.size or not (np.isfinite(sample) & (sample >= 0)).all():
+        raise InputError("An inflow law needs one series of volumes, with none missing or negative.")
+    wet = sample[sample > 0]
+    if np.unique(wet).size < 3:
+        values, counts = np.unique(sample, return_counts=True)
+        return "as observed", stats.rv_discrete(values=(values, counts / sample.size))
+    shape, scale = moment_parameters("gamma", wet.mean(), wet.std())
+    by_moments = _SometimesDry(a=0)(1 - wet.size / sample.size, shape, scale=scale)
+    if wet.size < sample.size:
+        return "gamma, or dry", by_moments
+    fit = best_law(sample)
+    if fit.law.cdf(0) <= _MOST_NEGATIVE and abs(fit.law.mean() / sample.mean() - 1) <= _MEAN_TOLERANCE:
+        return fit.family, fit.law
+    return "gamma, by moments", by_moments
+
+
+def annual_inflow(record: Record) -> tuple[str, Any]:
+    """`inflow_law` of the whole years, in hm³."""
+    return inflow_law(record.annual * HM3_PER_YEAR)
+
+
+def monthly_inflows(record: Record) -> list[tuple[str, Any]]:
+    """`inflow_law` of each calendar month, in hm³, January first."""
+    months = record.monthly.groupby(record.monthly.index.month)
+    return [inflow_law(flows * hm3) for (_, flows), hm3 in zip(months, month_factors(1), strict=True)]
