@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from hydrolib.errors import TooShort
+from hydrolib.errors import InputError, TooShort
 from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.records.record import Record
 from hydrolib.records.remarks import count
@@ -44,10 +45,23 @@ class Sizing(Result):
     design_hm3: float | None  # has `risk` under the design model
     risk: float
     horizon: int
-    sequent_peak_risk: float | None  # these three: the risk under the design model
+    sequent_peak_risk: float | None  # these four: the risk under the design model
     reliability_95_risk: float | None
     thesis_1977_risk: float | None
+    design_risk: float | None  # `risk`, or less where no storage at all is needed
     warnings: tuple[str, ...]
+
+    def by_method(self) -> pd.DataFrame:
+        """A row for each capacity that could be computed, with its risk under the design model."""
+        rows = {
+            "95% of months": (self.reliability_95_hm3, self.reliability_95_risk),
+            "Sequent peak": (self.sequent_peak_hm3, self.sequent_peak_risk),
+            "1977 method": (self.thesis_1977_hm3, self.thesis_1977_risk),
+            "Design model": (self.design_hm3, self.design_risk),
+        }
+        table = pd.DataFrame(rows, ["capacity_hm3", "risk"], dtype=float).T.dropna(subset="capacity_hm3")
+        years = table["capacity_hm3"] * self.draft_share / (self.draft_m3s * HM3_PER_YEAR)
+        return table.assign(years_of_flow=years).rename_axis("Method")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -99,15 +113,21 @@ def size_reservoir(
     own = sequent_peak(record.volumes, wanted).capacity
     reliable = float(storage_for(record.volumes, wanted, RELIABILITY))
     thesis = capacity = None
-    risks: list[float | None] = [None] * 3
-    if record.years >= FEWEST_VALUES:
-        model = fit_1977_model(record)
-        needs = synthetic_capacities(record, model, [demand], years=horizon, traces=_THESIS_TRACES, seed=seed)
-        thesis = float(np.quantile(needs, 1 - risk))
-        design = design_storage(record, demand, risk=risk, horizon=horizon, seed=seed)
-        capacity, risks = design.capacity, [design.risk_of(other) for other in (own, reliable, thesis)]
-
+    risks: list[float | None] = [None] * 4
     warnings = [*_record_warnings(record), *_open_drought(record, demand)]
+    if record.years >= FEWEST_VALUES:
+        design = design_storage(record, demand, risk=risk, horizon=horizon, seed=seed)
+        capacity = design.capacity
+        try:
+            model = fit_1977_model(record)
+        except InputError as error:
+            warnings.append(f"The 1977 method cannot be applied. {error}")
+        else:
+            needs = synthetic_capacities(
+                record, model, [demand], years=horizon, traces=_THESIS_TRACES, seed=seed
+            )
+            thesis = float(np.quantile(needs, 1 - risk))
+        risks = [None if size is None else design.risk_of(size) for size in (own, reliable, thesis, capacity)]
     if capacity is not None and capacity < own:
         warnings.append(
             "The design is smaller than the record's own need: at this risk and horizon it accepts failing "
@@ -127,6 +147,7 @@ def size_reservoir(
         sequent_peak_risk=risks[0],
         reliability_95_risk=risks[1],
         thesis_1977_risk=risks[2],
+        design_risk=risks[3],
         warnings=tuple(warnings),
     )
 
@@ -231,7 +252,7 @@ def _open_drought(record: Record, demand: Draft) -> Iterator[str]:
     if last.size and last.max() >= deficit.max() * (0.5 if last.size > 12 else 1):
         yield (
             f"The record ends in a drought: at this draft the reservoir has been below full since "
-            f"{record.monthly.index[-last.size]}. If the drought went on, it needed more than the record shows."
+            f"{record.monthly.index[-last.size]}. If it went on, it needed more than the record shows."
         )
 
 

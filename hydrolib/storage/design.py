@@ -210,7 +210,7 @@ def _check_run(horizon: int, seed: int) -> None:
 def _as_draft(share: Share) -> Draft:
     if not isinstance(share, Real):
         return Draft.parse(share)
-    if share > 1:
+    if float(share) > 1:
         raise InputError(
             f"No storage sustains a draft of {share:g} times the mean flow. Write 0.6 or '60%' for a share "
             "of the mean, or '435 m3/s' for a rate."

@@ -47,7 +47,11 @@ class PersistentModel(Result):
         sd = np.sqrt(fit.sum_of_squares[drawn] / rng.chisquare(fit.n - 1, traces))
         mean = rng.normal(fit.mean[drawn], sd / np.sqrt(fit.effective_n[drawn]))
         roots = mean[:, None] + sd[:, None] * fractional_noise(GRID[drawn], years, rng)
-        return np.maximum(roots, 0) ** 2
+        if len(self.annual) < fit.n:
+            return np.maximum(roots, 0) ** 2
+        # This river has flowed every year: below a quarter of its driest, flow nears zero but stays above.
+        bend = np.sqrt(self.annual[0]) / 2
+        return np.where(roots > bend, roots, bend**2 / (2 * bend - np.minimum(roots, bend))) ** 2
 
 
 def fit_persistent(record: Record, *, h: float | None = None) -> PersistentModel:
@@ -64,9 +68,11 @@ def fit_persistent(record: Record, *, h: float | None = None) -> PersistentModel
     Notes
     -----
     The square roots of the annual flows are taken as fractional Gaussian noise. A square root
-    removes the usual skew of annual flows and, unlike a logarithm, allows a year without flow: a
-    root drawn below zero is such a year. Every trace draws its Hurst coefficient, mean and variance
-    from their posterior law, so a short record gives more varied traces than a long one.
+    removes the usual skew of annual flows and, unlike a logarithm, allows a year without flow.
+    Such years are generated only if the record has one. Every trace draws its Hurst coefficient,
+    mean and variance from their posterior law, so a short record gives more varied traces than a
+    long one. Squaring that spread lifts the mean of all traces above the record's: by a few per
+    cent on a steady river, and by a fifth or so on an erratic one, through its wettest traces.
 
     A generated year takes its months, rescaled, from one of the √n observed years nearest to it in
     rank. That keeps the seasons and the dry months, but invents no new shape of year, and the last

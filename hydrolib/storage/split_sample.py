@@ -1,0 +1,178 @@
+"""Design on the first part of a record, and see whether the rest would have broken the design."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hydrolib.errors import InputError, TooShort
+from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
+from hydrolib.records.record import Record
+from hydrolib.resources import DATA
+from hydrolib.results import Result
+from hydrolib.storage.design import check_terms
+from hydrolib.storage.draft import Draft
+from hydrolib.storage.sequent_peak import sequent_peak
+from hydrolib.storage.synthetic import synthetic_capacities
+from hydrolib.structure.hurst import FEWEST_VALUES
+from hydrolib.structure.models import FlowGenerator, fit_1977_model
+from hydrolib.structure.persistent import fit_persistent
+
+Fit = Callable[[Record], FlowGenerator]
+RECORD = "Sequent peak"
+MODELS: Mapping[str, Fit] = {"1977 method": fit_1977_model, "Design model": fit_persistent}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SplitSample(Result):
+    """`cases` has a row per station, direction, draft and method, with storage in mean months of flow.
+
+    Its column ``chance`` is the probability that the model gave to needing as much as was needed.
+    """
+
+    risk: float
+    cases: pd.DataFrame = field(repr=False)
+
+    def to_frame(self, by: str | None = None) -> pd.DataFrame:
+        """A row per method, or per method and value of the column `by`."""
+        return self.cases.groupby(["method", by] if by else "method", sort=False).agg(
+            cases=("exceeded", "size"),
+            exceeded=("exceeded", "mean"),
+            score=("score", "mean"),
+            median_size=("size", "median"),
+        )
+
+    def observed_risk(self, stated: Iterable[float]) -> pd.DataFrame:
+        """How often each model's design for each `stated` risk was exceeded."""
+        chances = self.cases.dropna(subset="chance").groupby("method", sort=False)["chance"]
+        risks = list(stated)
+        return pd.DataFrame({name: [np.mean(own < risk) for risk in risks] for name, own in chances}, risks)
+
+    def __repr__(self) -> str:
+        return f"SplitSample at a stated risk of {self.risk:g}\n{self.to_frame().round(3)}"
+
+
+def split_sample(
+    records: Record | Iterable[Record],
+    drafts: Sequence[Draft | str | float] = ("60%", "80%"),
+    *,
+    fit_years: int | None = None,
+    risk: float = 0.05,
+    traces: int = 2_000,
+    seed: int = 0,
+    models: Mapping[str, Fit] = MODELS,
+) -> SplitSample:
+    """Test a stated risk against the years that a design did not see.
+
+    Each record is used twice: as it happened, and with its years in reverse order.
+
+    Parameters
+    ----------
+    records
+        One record or many. A single record gives an anecdote; a rate takes dozens.
+    drafts
+        In any form that `Draft.parse` reads. A share refers to the mean of the fitted years.
+    fit_years
+        The years to design on, by default half. All the others are the reservoir's life.
+    risk, traces, seed
+        As in `design_storage`.
+    models
+        Functions that fit a generator to a record, by name. The sequent peak is always included.
+
+    Returns
+    -------
+    SplitSample
+        ``.to_frame()`` gives each method's share of cases exceeded, which should be near `risk`,
+        its score, and its median size over the sequent peak of the fitted years.
+
+    Notes
+    -----
+    With m = ln(1 + needed) - ln(1 + design), a case scores the larger of (1 - risk) m and -risk m.
+    Lower is better, and the true quantile has the lowest mean, so oversizing does not pay.
+
+    Examples
+    --------
+    >>> from hydrolib.records.read import read_record
+    >>> test = split_sample(read_record("tres-marias-ons"), ["60%"], fit_years=40)
+    >>> test.cases.query("direction == 'forward' and method == '1977 method'")["exceeded"].item()
+    True
+    """
+    stations = [records] if isinstance(records, Record) else list(records)
+    if not stations or not all(isinstance(record, Record) for record in stations):
+        raise InputError("The split-sample test takes one or more records, as read_record gives them.")
+    if isinstance(drafts, str):
+        drafts = [drafts]
+    check_terms(risk, 1, seed, traces)
+    rows = []
+    for record in stations:
+        fitted = record.years // 2 if fit_years is None else fit_years
+        if fitted not in range(FEWEST_VALUES, record.years):
+            raise TooShort(
+                f"The test needs at least {FEWEST_VALUES} whole years to fit and some to follow. "
+                f"{record.name} has {record.years}, of which {fitted} would be fitted."
+            )
+        years = record.by_year.to_numpy()
+        for direction, flows in (("forward", years), ("backward", years[::-1])):
+            for row in _one_split(record, flows, int(fitted), drafts, models, risk, traces, seed):
+                rows.append({"station": record.name, "direction": direction, **row})
+    cases = pd.DataFrame(rows)
+    miss = np.log1p(cases["needed"]) - np.log1p(cases["design"])
+    return SplitSample(
+        risk, cases.assign(exceeded=miss > 1e-9, score=np.maximum((1 - risk) * miss, -risk * miss))
+    )
+
+
+def ons_posts() -> list[Record]:
+    """The Brazilian natural-flow records of 1931-2019 that ship with the book; see data/stations/ons.md.
+
+    Examples
+    --------
+    >>> len(ons_posts())
+    87
+    """
+    table = pd.read_csv(DATA / "stations" / "ons-posts.csv", index_col="date").astype(float)
+    table.index = pd.PeriodIndex(table.index, freq="M")
+    return [Record(f"ONS {post}", flow, station=post) for post, flow in table.items()]
+
+
+def _one_split(
+    record: Record,
+    flows: np.ndarray,
+    fitted: int,
+    drafts: Sequence[Draft | str | float],
+    models: Mapping[str, Fit],
+    risk: float,
+    traces: int,
+    seed: int,
+) -> Iterable[dict[str, object]]:
+    first = pd.Period(year=record.by_year.index[0], month=record.water_year, freq="M")
+    seen = pd.Series(flows[:fitted].ravel(), pd.period_range(first, periods=12 * fitted))
+    past = Record(record.name, seen, water_year=record.water_year)
+    needs = {
+        name: synthetic_capacities(
+            past, fit(past), drafts, years=len(flows) - fitted, traces=traces, seed=seed
+        )
+        for name, fit in models.items()
+    }
+    factors = month_factors(1, record.water_year)
+    mean_month = past.mean_flow * HM3_PER_YEAR / 12
+    for column, draft in enumerate(drafts):
+        demand = np.roll(Draft.parse(draft).rates(past), 1 - record.water_year) * factors
+        own, needed = (
+            sequent_peak(part.ravel(), demand, cycles=1).capacity
+            for part in np.split(flows * factors, [fitted])
+        )
+        designs = {RECORD: (own, np.nan)}
+        for name, table in needs.items():
+            futures = table.to_numpy()[:, column]
+            designs[name] = np.quantile(futures, 1 - risk), np.mean(futures >= needed)
+        for name, (design, chance) in designs.items():
+            yield {
+                "draft": str(draft),
+                "method": name,
+                "needed": needed / mean_month,
+                "design": design / mean_month,
+                "size": design / own if own else np.nan,
+                "chance": chance,
+            }

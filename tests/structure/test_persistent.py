@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from hydrolib import InputError, Record, read_record
+from hydrolib.errors import TooShort
+from hydrolib.structure.persistent import fit_persistent
+
+RIVER = read_record("tres-marias")
+
+
+def record_of(years):
+    flows = np.ravel(years).astype(float)
+    return Record("Test", pd.Series(flows, pd.period_range("1950-01", periods=flows.size, freq="M")))
+
+
+@pytest.mark.parametrize("water_year", [1, 10])
+def test_the_seasons_are_kept_from_the_start_of_the_water_year(water_year):
+    record = replace(RIVER, water_year=water_year)
+    means = fit_persistent(record).generate(50, 1_000).reshape(-1, 12).mean(axis=0)
+    assert means == pytest.approx(record.by_year.mean().to_numpy(), rel=0.12)
+
+
+def test_the_unit_does_not_matter_and_the_seed_does():
+    flows = fit_persistent(RIVER).generate(20, 50, seed=3)
+    small = fit_persistent(replace(RIVER, flow=RIVER.flow / 1e5))
+    assert small.generate(20, 50, seed=3) * 1e5 == pytest.approx(flows, rel=1e-9)
+    assert not np.allclose(small.generate(20, 50, seed=4) * 1e5, flows)
+
+
+def test_independent_years_follow_students_predictive_law():
+    roots = np.random.default_rng(0).normal(10, 1, 10)
+    flows = fit_persistent(record_of(np.repeat(roots**2, 12)), h=0.5).generate(1, 100_000)
+    law = stats.t(9, roots.mean(), roots.std(ddof=1) * np.sqrt(1 + 1 / 10))
+    assert stats.kstest(np.sqrt(flows[:, 0]), law.cdf).pvalue > 0.01
+
+
+def test_an_ephemeral_river_keeps_its_dry_months_and_dry_years():
+    annual = np.maximum(np.random.default_rng(1).normal(1, 1, 60), 0) ** 2
+    record = record_of(np.outer(annual, [5, 4, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0]))
+    years = fit_persistent(record).generate(50, 500).reshape(-1, 12)
+    assert years.min() == 0 and not years[:, 3:].any()
+    assert np.mean(years.sum(axis=1) == 0) == pytest.approx(np.mean(annual == 0), abs=0.07)
+
+
+def test_a_river_that_never_ran_dry_never_does():
+    assert fit_persistent(RIVER, h=0.95).generate(50, 2_000).min() > 0
+
+
+def test_a_constant_river_stays_constant():
+    assert fit_persistent(record_of(np.full(120, 7))).generate(3, 5) == pytest.approx(7)
+
+
+def test_unusable_input_is_refused():
+    with pytest.raises(TooShort, match="10 whole years"):
+        fit_persistent(record_of(np.ones(119)))
+    with pytest.raises(InputError, match="no flow"):
+        fit_persistent(record_of(np.zeros(120)))
+    with pytest.raises(InputError, match="Hurst"):
+        fit_persistent(RIVER, h=1)
+    with pytest.raises(InputError, match="cap"):
+        fit_persistent(RIVER).generate(1_000, 1_000_000)
