@@ -49,7 +49,7 @@ BY_MONTH = dict(enumerate(MONTH_NAMES, 1))
 
 
 def p_is(p):
-    return "p < 0.001" if p < 0.001 else f"p = {number(p, 2)}"
+    return ("p < 0.001" if p < 0.001 else f"p = {number(p, 2)}").replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def show_dependence(series, slug, subject, *, step="month", fitted=None, **options):
@@ -82,16 +82,20 @@ def show_laws(record, laws, slug, subject, **options):
         table.rename(index=str.capitalize).rename_axis("Law"),
         page.slug(record, slug),
         " ".join([f"Laws fitted to {subject} at {literal(record.name)}.", *laws.fallback]),
-        digits={"AIC above the best": 1, "χ²": 1, "p of χ²": 3, "KS": 3, "p of KS": 2},
+        digits={"AIC above the best": 1, "χ²": 1, "p of χ²": 2, "KS": 3, "p of KS": 2},
         **options,
     )
 
 
 def read_laws(laws):
     own = laws[~laws.fallback.str.contains("normal law")]
-    rejected = own.index[own[["p_chi2", "p_ks"]].min(axis=1) <= 0.05]
+    p = own[["p_chi2", "p_ks"]].min(axis=1)
+    rejected = own.index[p <= 0.05]
     verdict = f"the {listing(rejected)}" if len(rejected) else "no law"
-    return f"the {laws.aic.idxmin()} law has the lowest AIC, and the tests reject {verdict} at the 5% level."
+    close = own.index[p.between(0.025, 0.085)]
+    doubt = f" For the {listing(close)} it is a close call, which another seed could turn." * bool(len(close))
+    best = laws.aic.idxmin()
+    return f"the {best} law has the lowest AIC, and the tests reject {verdict} at the 5% level.{doubt}"
 
 
 # %% [markdown]
@@ -130,7 +134,7 @@ def read_laws(laws):
 # that has not changed.
 
 # %% tags=["remove-input"]
-records = page.require(years=5, method="A model of monthly flows")
+records = page.require(years=4, method="A model of monthly flows")
 long_records = page.having(years=10, method="The analysis of annual flows")
 if long_records:
     figure, axes = panels(len(long_records), height=2.5)
@@ -143,11 +147,18 @@ if long_records:
             ax.hlines(half.mean(), half.index[0], half.index[-1], color=PALETTE[0])
         ax.set(title=record.name, xlabel="Year", ylabel="Annual flow (m³/s)", ylim=(0, None))
         ax.locator_params(axis="x", integer=True, nbins=5)
-        means, variances = ("differ" if p < 0.05 else "do not differ" for p in (test.p_mean, test.p_variance))
+        means, variances = (
+            "significant" if p < 0.05 else "not significant" for p in (test.p_mean, test.p_variance)
+        )
         readings.append(
             f"At {literal(record.name)} the halves average {number(halves[0].mean())} and "
-            f"{number(halves[1].mean())} m³/s. At the 5% level the means {means} ({p_is(test.p_mean)})"
-            + (f" and the variances {variances} ({p_is(test.p_variance)})." if test.p_variance >= 0 else ".")
+            f"{number(halves[1].mean())} m³/s. At the 5% level the change in the mean is {means} "
+            f"({p_is(test.p_mean)})"
+            + (
+                f" and that in the variance is {variances} ({p_is(test.p_variance)})."
+                if test.p_variance >= 0
+                else "."
+            )
         )
     page.figure(
         figure,
@@ -191,9 +202,9 @@ if page.published:
 # \qquad w_k = \tfrac12\Big(1 + \cos\frac{\pi k}{M}\Big).
 # $$
 #
-# The weights $w_k$ fade out the long lags, which are the least reliable. Seasons make the correlogram a
-# wave and give the spectrum sharp peaks. Memory makes the correlogram decay and lifts the left end of
-# the spectrum.
+# The weights $w_k$ fade to nothing at the longest lag, $M$, since long lags are the least reliable.
+# Seasons make the correlogram a wave and give the spectrum sharp peaks. Memory makes the correlogram
+# decay and lifts the left end of the spectrum.
 
 # %% tags=["remove-input"]
 from hydrolib import fit_model
@@ -291,23 +302,26 @@ if page.published:
 from hydrolib.structure.harmonics import remove_periodicity
 
 # `logs` holds np.log(record.monthly) for each record that suits logarithms.
-seasons = {record: remove_periodicity(values, "III B", parametric=True) for record, values in logs.items()}
+seasons = {r: remove_periodicity(logs[r], "III B", parametric=True) for r in logs}
 
 # %% tags=["remove-input"]
 figure, axes = panels(2 * len(records), height=2.1)
 harmonics, summary = {}, {}
 for record, left, right in zip(records, axes[::2], axes[1::2], strict=True):
-    by_month, unit = series[record].groupby(series[record].index.month), "ln Q" if record in logs else "Q"
+    by_month, unit = (
+        series[record].groupby(series[record].index.month),
+        "ln Q" if record in logs else "Q (m³/s)",
+    )
     for ax, name, observed, moment in ((left, "Mean", by_month.mean(), 1), (right, "SD", by_month.std(), 2)):
         found = harmonics[record, name] = fit_harmonics(observed, len(series[record]) / 12, moment=moment)
         used = getattr(seasons[record], name.lower()) if record in logs else observed
-        plot_cycle(observed, used, ax, colour=page.colour(record)).set_ylabel(f"{name} of {unit} (m³/s)")
+        plot_cycle(observed, used, ax, colour=page.colour(record)).set_ylabel(f"{name} of {unit}")
         summary[record.name, f"{name} of {unit}"] = ", ".join(map(str, found.kept)), found.explained
     left.set_title(record.name)
 page.figure(
     figure,
     "cycle",
-    "The yearly cycle: observed values (circles) and those the model uses (line).",
+    "The yearly cycle: observed values (circles) and those the model uses (line). Q is in m³/s.",
     alt="Monthly mean and standard deviation against calendar month, with fitted curves.",
 )
 page.table(
@@ -319,10 +333,16 @@ page.table(
     digits={"Variance explained": ".1%"},
     rebuilds="thesis table 12",
 )
+counts = []
 for record, found in seasons.items():
     kept = found.mean_harmonics, found.sd_harmonics or range(1, 7)
     count = sum(1 + 2 * len(own) - (6 in own) for own in kept)
-    page.say(f"At {literal(record.name)} the seasons take {count} numbers, against 24 without smoothing.")
+    counts.append(f"{count} at {literal(record.name)}")
+page.say(
+    f"Unsmoothed, the seasons take 24 numbers. With harmonics they take {listing(counts)}."
+    if counts
+    else "The harmonics only describe the cycle here. The model keeps each month's own mean and variance."
+)
 for record in records:
     parts = {name: harmonics[record, name].to_frame()[["a", "b", "variance"]] for name in ("Mean", "SD")}
     page.table(
@@ -385,6 +405,8 @@ page.say(
         f"test {'rejects' if found.p < 0.05 else 'accepts'} independence ({p_is(found.p)})."
         for record, found in left_over.items()
     )
+    + " A rejection means that the river has memory which the generated flows will lack."
+    * any(found.p < 0.05 for found in left_over.values())
 )
 
 # %% tags=["book-only", "remove-input"]
@@ -430,25 +452,25 @@ page.table(
 #
 # Three laws are tried: the normal, and the lognormal and gamma with a lower bound as a third parameter.
 # Each is fitted by *maximum likelihood*, which picks the parameters that make the sample most probable.
-# A skewed law may have no such maximum. If the sample leans to the left, the normal law is used in its
-# place. If the sample piles up at its smallest value, the law keeps the sample's mean and variance
-# instead. The table says when either happens.
+# A skewed law may have no such maximum. If the sample is not skewed to the right, the normal law is used
+# in its place. If the sample piles up at its smallest value, the law keeps the sample's mean and
+# variance instead. The table says when either happens.
 #
 # Akaike's criterion (AIC) ranks the fits, charging for the third parameter. Two tests ask whether a fit is
-# good at all. The $\chi^2$ test compares counts $N_i$ in $c$ equally likely classes. The Kolmogorov–Smirnov
+# good at all. The $\chi^2$ test compares counts $N_i$ in $J$ equally likely classes. The Kolmogorov–Smirnov
 # test takes the widest gap between the sample's distribution function $F_N$ and the law's $F$:
 #
 # $$
-# \chi^2 = \sum_{i=1}^{c} \frac{(N_i - N/c)^2}{N/c}, \qquad \mathrm{KS} = \max_x \lvert F_N(x) - F(x) \rvert .
+# \chi^2 = \sum_{i=1}^{J} \frac{(N_i - N/J)^2}{N/J}, \qquad \mathrm{KS} = \max_x \lvert F_N(x) - F(x) \rvert .
 # $$
 #
-# A law fitted to a sample is flattered by it. So $\chi^2$ loses a degree of freedom for each parameter,
-# and the p-value of KS comes from drawing new samples and fitting each afresh.
+# A law fitted to a sample is flattered by it. The standard tables allow for this roughly or not at all,
+# so both p-values here come from drawing new samples from the law and fitting each afresh.
 
 # %%
 from hydrolib.structure.goodness import compare_laws
 
-laws = {record: compare_laws(noise[record], resamples=resamples, seed=seed) for record in records}
+laws = {r: compare_laws(noise[r], resamples=resamples, seed=seed) for r in records}
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), height=2.8)
@@ -464,7 +486,8 @@ page.figure(
     alt="Sorted noise against normal quantiles, with the fitted laws.",
 )
 for record in records:
-    page.say(f"At {literal(record.name)} {read_laws(laws[record])}")
+    unused = " The generator for this river works on ranks, and uses normal noise whatever the verdict."
+    page.say(f"At {literal(record.name)} {read_laws(laws[record])}{'' if record in logs else unused}")
     show_laws(record, laws[record], "laws", "the monthly noise", fold=len(records) > 1)
 
 # %% tags=["book-only", "remove-input"]
@@ -538,9 +561,9 @@ if long_records:
             f"{'inside' if inside else 'outside'} the limits of {number(found.lower[0], 2)} and "
             f"{number(found.upper[0], 2)}. "
             + (
-                f"{record.years} years can neither show a modest memory nor rule it out. "
+                f"A record of {record.years} years can neither show a modest memory nor rule it out. "
                 if inside
-                else "The years are not independent. "
+                else "That is evidence of memory from year to year. "
             )
             + f"For the noise, {read_laws(year_laws)}"
         )
@@ -619,9 +642,11 @@ for record, check in checks.items():
     too_steady = (check.observed > check.high).filter(like="of years").any()
     if too_mild or too_steady:
         reading += " **The generated years are too mild**, so a reservoir sized on them may be too small."
+    own = models[record]
     page.say(
-        f"The model's long-run mean is {number(models[record].mean_flow)} m³/s, against "
-        f"{number(record.mean_flow)} in the record. {reading}"
+        f"The model is AR({own.dependence.order}) with {own.noise_family} noise. Its long-run mean is "
+        f"{number(own.mean_flow)} m³/s, against {number(record.mean_flow)} in the record. {reading} "
+        + literal(" ".join(own.notes[1:]))
     )
 
 # %% [markdown]
@@ -700,8 +725,8 @@ for name, choice in choices.items():
 # %% [markdown] tags=["solution"]
 # If a model were right, the record would be a typical trace, and the share would seldom be below 5%. A
 # share near zero says that the model cannot produce a drought that has already happened, however well it
-# passed the other tests. Extra monthly coefficients are no sure cure, because they add little memory from
-# year to year. Judge a generator by the quantity you will use it for.
+# passed the other tests. A large share clears a model only of the droughts seen so far, and none of the three
+# allows for errors in its parameters. Judge a generator by the quantity you will use it for.
 
 # %% tags=["remove-input"]
 page.references("leas1977", "yevjevich1972")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -24,9 +24,7 @@ def plot_correlogram(
     ax.fill_between(lags, found.lower, found.upper, color=PALETTE[5], alpha=0.25, linewidth=0)
     ax.vlines(lags, 0, found.r, color=colour, linewidth=1)
     ax.plot(lags, found.r, "o", color=colour, markersize=2.5)
-    ax.xaxis.set_major_locator(
-        MaxNLocator(5, integer=True, steps=[1, 1.2, 2, 5] if step == "month" else None)
-    )
+    ax.xaxis.set_major_locator(MultipleLocator(12) if step == "month" else MaxNLocator(5, integer=True))
     ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]))
     ax.set(xlabel=f"Lag ({step}s)", ylabel="Autocorrelation")
     return ax

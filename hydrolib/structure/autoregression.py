@@ -140,7 +140,8 @@ def choose_autoregression(correlations: np.ndarray, size: int, order: int | None
 def lag_correlations(series: Any, *, periodic: bool = False) -> np.ndarray:
     """What `yule_walker` takes: r at lags 1 to 3, for the whole series or for each calendar month."""
     if periodic:
-        return np.column_stack([monthly_correlation(series, lag) for lag in ORDERS])
+        # Two months that flowed only once, in the same year, correlate perfectly and would leave no noise.
+        return np.column_stack([monthly_correlation(series, lag) for lag in ORDERS]).clip(-0.999, 0.999)
     return autocorrelation(series, max(ORDERS))
 
 

@@ -26,8 +26,8 @@ def check_model(record: Record, model: FlowGenerator, *, traces: int = 1000, see
     >>> bool(check_model(record, fit_model(record)).inside["mean flow"])
     True
     """
-    if record.years < 5:
-        raise TooShort(f"Checking a model needs 5 whole years; {record.name} has {record.years}.")
+    if record.years < 4:
+        raise TooShort(f"Checking a model needs 4 whole years; {record.name} has {record.years}.")
     lengths = month_factors(1, record.water_year)
     observed = _statistics(record.by_year.to_numpy()[None], lengths).iloc[0]
     generated = _statistics(model.generate(record.years, traces, seed).reshape(traces, -1, 12), lengths)

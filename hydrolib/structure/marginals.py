@@ -14,6 +14,7 @@ from scipy import special
 from hydrolib.errors import InputError
 from hydrolib.structure.laws import bounded_law, moment_parameters
 
+MAX_CORRELATION = 0.98  # of z from one month to another
 _Z_LIMIT = 7.0  # passed once in 10¹² draws
 _INTERVALS = 1024
 
@@ -41,17 +42,16 @@ class MonthlyLaws:
 def fit_monthly_laws(flow: pd.Series) -> MonthlyLaws:
     """Keep each month's share of dry years, mean and variance. The likelier family is used for all."""
     wet = flow[flow > 0]
+    if wet.nunique() < 2:
+        raise InputError(
+            "The record has fewer than two different flows above zero, so there is no law to fit."
+        )
     month = wet.index.month.to_numpy()
     summary = wet.groupby(month).agg(["mean", "std", "size"]).reindex(range(1, 13))
     cv = (summary["std"] / summary["mean"]).where(lambda cv: (summary["size"] >= 3) & (cv > 1e-9))
-    if cv.isna().all():
-        raise InputError(
-            "No calendar month has three wet years with differing flows, so there is no law to fit. "
-            "Use a longer record."
-        )
     borrowed = int((cv.isna() & summary["size"].notna()).sum())
     mean = summary["mean"].fillna(0).to_numpy()
-    cv = cv.fillna(cv.median()).to_numpy()
+    cv = cv.fillna(cv.median() if cv.notna().any() else wet.std() / wet.mean()).to_numpy()
     dry = (flow == 0).groupby(flow.index.month).mean().to_numpy()
 
     def log_likelihood(family: str) -> float:
@@ -86,7 +86,7 @@ def latent_correlations(correlations: np.ndarray, dry_share: np.ndarray) -> np.n
     hermite = special.eval_hermitenorm(degree, z[:, None]) / np.sqrt(special.factorial(degree))
     weights = (scores * _density(z) * step) @ hermite
     variance = np.sum(weights**2, axis=1)
-    trial = np.linspace(-0.98, 0.98, 197)
+    trial = np.linspace(-MAX_CORRELATION, MAX_CORRELATION, 197)
     latent = np.zeros_like(correlations)
     for column in range(correlations.shape[-1]):
         covariance = (weights * np.roll(weights, -column - 1, axis=0)) @ trial ** degree[:, None]

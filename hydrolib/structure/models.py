@@ -20,7 +20,13 @@ from hydrolib.structure.autoregression import (
 )
 from hydrolib.structure.harmonics import remove_periodicity
 from hydrolib.structure.laws import best_law, moment_parameters
-from hydrolib.structure.marginals import MonthlyLaws, fit_monthly_laws, latent_correlations, normal_scores
+from hydrolib.structure.marginals import (
+    MAX_CORRELATION,
+    MonthlyLaws,
+    fit_monthly_laws,
+    latent_correlations,
+    normal_scores,
+)
 
 KINDS = ("thesis", "par", "persistent")
 MEAN_TOLERANCE = 0.05  # how far a model of the logarithms may miss the record's mean flow
@@ -60,7 +66,7 @@ class SeasonalModel(Result):
             "coefficients": "periodic"
             if self.dependence.periodic
             else ", ".join(f"{value:.3f}" for value in self.coefficients),
-            "noise": "normal" if self.noise.dist.name == "norm" else "gamma",
+            "noise": self.noise_family,
             "mean_flow": self.mean_flow,
             **{f"note {count}": note for count, note in enumerate(self.notes, 1)},
         }
@@ -71,6 +77,11 @@ class SeasonalModel(Result):
         return self.dependence.coefficients
 
     @property
+    def noise_family(self) -> str:
+        """``"normal"`` or ``"gamma"``."""
+        return "normal" if self.noise.dist.name == "norm" else "gamma"
+
+    @property
     def dry_share(self) -> np.ndarray:
         """The chance that each calendar month has no flow."""
         return self.laws.dry_share if self.laws else np.zeros(12)
@@ -78,7 +89,7 @@ class SeasonalModel(Result):
     @property
     def mean_flow(self) -> float:
         """The model's exact long-run mean in m³/s, weighted by the lengths of the months."""
-        if self.noise.dist.name == "norm":
+        if self.noise_family == "normal":
             growth = self.log_sd**2 / 2
         else:  # the gamma law's cumulant function, summed over all past noise
             root = np.sqrt(self.noise.args[0])
@@ -98,12 +109,12 @@ class SeasonalModel(Result):
     def generate(self, years: int, traces: int, seed: int = 0) -> np.ndarray:
         """Monthly flows in m³/s, shaped (traces, 12 * years) and starting in `first_month`.
 
-        Each trace starts from a random state, not from the end of the record. Nothing is clipped.
+        Each trace starts from a random state, not from the end of the record.
         """
         check_traces(traces, 12 * years)
         rng = np.random.Generator(np.random.SFC64(seed))  # a fifth faster than the default generator
         size = _WARM_UP + int(12 * years), int(traces)  # time first, so that each step is contiguous
-        if self.noise.dist.name == "norm":
+        if self.noise_family == "normal":
             noise = rng.standard_normal(size)
         else:
             shape, bound, scale = self.noise.args
@@ -240,8 +251,10 @@ def _fit_by_moments(record: Record, order: int | None, periodic: bool, reason: s
     if laws.borrowed:
         notes.append(
             f"In {laws.borrowed} of the calendar months the wet years are too few or too alike to give a "
-            "variance, so the median coefficient of variation of the other months is used."
+            "variance, so a coefficient of variation is borrowed from the rest of the record."
         )
+    if np.abs(correlations[..., : dependence.order]).max() >= MAX_CORRELATION:
+        notes.append(f"A correlation between months was limited to {MAX_CORRELATION}.")
     wet = 1 - laws.dry_share
     flowing = wet > 0
     mean, sd = wet * laws.wet_mean, np.sqrt(wet * (laws.wet_sd**2 + laws.dry_share * laws.wet_mean**2))

@@ -3,8 +3,8 @@
 import pytest
 
 from hydrolib.replication.ledger import check
+from hydrolib.replication.thesis.fits import thesis_goodness
 from hydrolib.replication.thesis.structure import ITEMS, series
-from hydrolib.structure.goodness import chi_square
 from hydrolib.structure.laws import fit_law
 
 
@@ -19,4 +19,4 @@ def test_table_18_missed_a_maximum_that_passes_its_test(family, printed_bound):
     noise = series("salto-osorio", "monthly noise")
     best, printed = fit_law(noise, family), fit_law(noise, family, bound=printed_bound)
     assert best.aic < printed.aic - 9
-    assert chi_square(noise, printed).p < 0.05 < chi_square(noise, best).p
+    assert thesis_goodness(noise, best.law)["p_chi2"] < 0.95 < thesis_goodness(noise, printed.law)["p_chi2"]

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from hydrolib.errors import InputError, TooShort
-from hydrolib.structure.goodness import chi_square, compare_laws, kolmogorov_smirnov
+from hydrolib.structure.goodness import compare_laws, goodness_of_fit
 from hydrolib.structure.laws import FAMILIES, best_law, fit_law
 from hydrolib.structure.moments import moments
 
@@ -74,18 +74,19 @@ def test_a_third_parameter_has_to_earn_its_place():
 
 def test_both_tests_reject_a_true_law_about_as_often_as_they_claim():
     samples = np.random.default_rng(6).normal(size=(200, 100))
-    fits = [fit_law(sample, "normal") for sample in samples]
-    chi2 = [chi_square(sample, fit).p for sample, fit in zip(samples, fits, strict=True)]
-    ks = [kolmogorov_smirnov(samples[i], fits[i], resamples=19, seed=i).p for i in range(200)]
-    assert np.mean(np.array([chi2, ks]) <= 0.2, axis=1) == pytest.approx(0.2, abs=0.07)
+    tests = [goodness_of_fit(x, fit_law(x, "normal"), resamples=19, seed=i) for i, x in enumerate(samples)]
+    rejected = [(test.p_chi2 <= 0.2, test.p_ks <= 0.2) for test in tests]
+    assert np.mean(rejected, axis=0) == pytest.approx(0.2, abs=0.07)
 
 
-def test_the_distance_is_kolmogorovs_and_a_wrong_law_is_rejected():
+def test_the_distances_agree_with_scipy_and_a_wrong_law_is_rejected():
     sample = stats.expon.rvs(size=150, random_state=7)
     fit = fit_law(sample, "normal")
-    test = kolmogorov_smirnov(sample, fit)
-    assert test.statistic == pytest.approx(stats.kstest(sample, fit.law.cdf).statistic)
-    assert test.p == 1 / 200 and chi_square(sample, fit).p < 0.001
+    test = goodness_of_fit(sample, fit)
+    counts, _ = np.histogram(fit.law.cdf(sample), 20, (0, 1))
+    assert test.ks == pytest.approx(stats.kstest(sample, fit.law.cdf).statistic)
+    assert test.chi2 == pytest.approx(stats.chisquare(counts).statistic)
+    assert test.p_ks == test.p_chi2 == 1 / 200
 
 
 def test_a_small_sample_is_compared_without_chi_square():

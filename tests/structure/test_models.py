@@ -92,7 +92,14 @@ def test_months_that_are_always_or_nearly_always_dry(periodic):
     generated = model.generate(10, 2000).reshape(-1, 12)
     assert not generated[:, 6].any() and (generated[:, :6] > 0).all()
     assert (generated[:, 7] > 0).mean() == pytest.approx(1 / 30, abs=0.005)
-    assert "median coefficient of variation" in model.notes[1]
+    assert "coefficient of variation is borrowed" in model.notes[1]
+
+
+def test_a_river_that_flowed_only_three_times():
+    flows = np.zeros((6, 12))
+    flows[0, 1], flows[2, 1], flows[4, 8] = 1, 5, 2
+    generated = fit_model(river(flows)).generate(50, 500)
+    assert (generated.mean(), (generated > 0).mean()) == pytest.approx((8 / 72, 3 / 72), rel=0.05)
 
 
 def test_a_very_skewed_river_keeps_its_mean():
