@@ -13,7 +13,7 @@ from hydrolib.storage.volumes import as_volumes
 MEASURES = ("time", "annual", "volumetric")
 _MAX_DOUBLINGS = 30
 _SEARCH_BITS = 36
-_VALUES_PER_BLOCK = 50_000  # small enough to stay in the processor's cache
+_VALUES_PER_BLOCK = 30_000  # small enough to stay in the processor's cache
 
 
 def storage_for(
@@ -182,9 +182,12 @@ def _capacity_each_step_needs(inflow: np.ndarray, draft: np.ndarray) -> np.ndarr
     stop = (totals - ROUNDING * draft.mean(axis=1, keepdims=True)).ravel()
     totals[:, 0], stop[:: totals.shape[1]] = np.inf, -np.inf
     total = totals.ravel()
-    back, lowest = np.arange(-1, total.size - 1), total.copy()
-    searching = np.flatnonzero(total[:-1] < stop[1:]) + 1
-    earlier = searching - 1
+    # A search opens by crossing its own run of dry steps, over which the total only rises.
+    dry = np.r_[False, total[:-1] < stop[1:]]
+    run_start = np.maximum.accumulate(np.arange(total.size) * ~dry)
+    back, lowest = run_start - 1, total[run_start]
+    searching = np.flatnonzero(dry & (total[back] < stop))
+    earlier = back[searching]
     while searching.size:
         # Jump over all that the earlier step has already searched.
         lowest[searching] = np.minimum(lowest[searching], lowest[earlier])
