@@ -97,11 +97,11 @@ simulate([0, 0, 0], draft=3, capacity=10, lake=upright).release
 # The noise $\varepsilon_t$ is standard normal. For $p = 1$, $\phi_m$ is the correlation of $z$ with
 # the month before, and $\sigma_{\varepsilon,m}^2 = 1 - \phi_m^2$.
 #
-# **The lake.** With evaporation $e_t$ and rain $p_t$ as depths, a mean lake area $\bar A_t$ and
+# **The lake.** With evaporation $E_t$ and rain $P_t$ as depths, a mean lake area $\bar A_t$ and
 # seepage $G_t$, the storage above the outlet is
 #
 # $$
-# S_t = S_{t-1} + X_t - (e_t - p_t)\,\bar A_t - G_t - R_t - W_t .
+# S_t = S_{t-1} + X_t - (E_t - P_t)\,\bar A_t - G_t - R_t - W_t .
 # $$
 #
 # The release $R_t$ is the draft, or what is left. The spill $W_t$ is whatever exceeds the capacity.
@@ -118,8 +118,8 @@ simulate([0, 0, 0], draft=3, capacity=10, lake=upright).release
 # %% tags=["book-only", "remove-input"]
 def show_annex(letter, table, caption, digits):
     table = table.rename(columns=lambda name: name[:3])
-    rebuilds = f"horque table {letter}"
-    page.table(table, f"annex-{letter}", caption, digits=digits, fold=True, rebuilds=rebuilds)
+    rebuilds, title = f"horque table {letter}", f"Annex {letter}: {caption.split('.')[0]}"
+    page.table(table, f"annex-{letter}", caption, digits=digits, fold=title, rebuilds=rebuilds)
 
 
 if page.published:
@@ -225,7 +225,7 @@ if page.published:
     ranked = versions["no gain"].iloc[:, 1].sort_values().index
     page.say(
         f"The best months are {listing(ranked[:3])}, and the worst is {ranked[-1]}, as the paper found. "
-        "Water drawn just before or after the rains is soon replaced, or already has been."
+        "In April and May the river still helps to meet the draft, and by October it is rising again."
     )
     least, possible = horque.annex_g_balance()
     gap = (versions["fitted gain"] - versions["printed"]).abs().max(axis=None)
@@ -427,11 +427,13 @@ from hydrolib.storage.dam_height import compare_heights
 
 inflows, drafts, lakes, heights = {}, {}, {}, {}
 for record in records:
-    inflows[record] = flows[record] * month_factors(years, record.water_year)  # hm³
-    drafts[record] = np.roll(demand.rates(record) * month_factors(1), 1 - record.water_year)
-    lakes[record] = site(record)
-    levels = levels_to_try(lakes[record], inflows[record], drafts[record])
-    heights[record] = compare_heights(inflows[record], drafts[record], lakes[record], levels)
+    first = record.water_year
+    inflow = flows[record] * month_factors(years, first)  # hm³
+    wanted = np.roll(demand.rates(record) * month_factors(1), 1 - first)
+    lake = site(record)
+    levels = levels_to_try(lake, inflow, wanted)
+    heights[record] = compare_heights(inflow, wanted, lake, levels)
+    inflows[record], drafts[record], lakes[record] = inflow, wanted, lake
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records))

@@ -107,8 +107,11 @@ def design(inflow, wanted):
     return np.quantile(sequent_peak(inflow, wanted, cycles=1).capacity, 1 - risk)
 
 
-inflows = {r: models[r].generate(years, traces, seed) * month_factors(years, r.water_year) for r in records}
-drafts = {record: monthly_draft(record, record.water_year) for record in records}
+inflows, drafts = {}, {}
+for record, model in models.items():
+    factors = month_factors(years, record.water_year)
+    inflows[record] = model.generate(years, traces, seed) * factors
+    drafts[record] = monthly_draft(record, record.water_year)
 
 # %% tags=["remove-input"]
 for record, model in models.items():
@@ -127,11 +130,12 @@ for record, model in models.items():
 # %%
 from hydrolib.storage.demand import random_demand
 
-cases = [(0.0, 0.0), (0.1, 0.0), (0.1, -0.7), (0.2, 0.0), (0.2, -0.7)]  # variation, correlation
-needs = {
-    record: [design(inflow, random_demand(inflow, drafts[record], *case, seed)) for case in cases]
-    for record, inflow in inflows.items()
-}
+# Each case is a variation and a correlation.
+cases = [(0.0, 0.0), (0.1, 0.0), (0.1, -0.7), (0.2, 0.0), (0.2, -0.7)]
+needs = {}
+for record, inflow in inflows.items():
+    demands = (random_demand(inflow, drafts[record], *case, seed) for case in cases)
+    needs[record] = [design(inflow, wanted) for wanted in demands]
 
 # %% tags=["remove-input"]
 labels = pd.MultiIndex.from_tuples(
@@ -176,8 +180,8 @@ from hydrolib.storage.pooling import compare_pooling
 
 both_drafts = [monthly_draft(record, first.water_year) for record in (first, second)]
 pooling = {}
-for noise_correlation in (-0.4, 0, 0.4, 0.7, 1):
-    flows = models[first].generate_with(models[second], noise_correlation, years, traces, seed)
+for rho in (-0.4, 0, 0.4, 0.7, 1):
+    flows = models[first].generate_with(models[second], rho, years, traces, seed)
     pair = np.array(flows) * month_factors(years, first.water_year)
     yearly_correlation = np.corrcoef(pair.reshape(2, -1, 12).sum(axis=2))[0, 1]
     pooling[yearly_correlation] = compare_pooling(pair, both_drafts, risk)
@@ -256,12 +260,11 @@ def prices(record):
 # %%
 from hydrolib.storage.economics import economic_capacity
 
-economics = {
-    record: economic_capacity(
-        inflows[record][:300], drafts[record], *prices(record), discount_rate=discount_rate
-    )
-    for record in records
-}
+economics = {}
+for record in records:
+    curve, price = prices(record)
+    inflow = inflows[record][:300]  # a mean needs fewer traces than a quantile
+    economics[record] = economic_capacity(inflow, drafts[record], curve, price, discount_rate=discount_rate)
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records))
@@ -309,7 +312,8 @@ page.table(
 # - **Demand also grows.** A trend over the life of a dam can outweigh any year-to-year variation.
 # - **Pooling is an upper limit.** It assumes a link with no limit, loss or cost, and that neither
 #   reservoir spills while the other has room. Rivers may also agree more in droughts than on average.
-# - **A flat penalty ignores depth.** The last tenth of a town's water is worth far more than the first.
+# - **A flat penalty ignores depth.** Losing all of a month's water is far worse than losing a tenth
+#   of it ten times.
 # - **Discounting hides the future.** At 6% a year, a shortage forty years on counts for a tenth of one today.
 
 # %% [markdown] tags=["exercise"]

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from hydrolib.plots.style import PALETTE, axes_or_new
 from hydrolib.records.calendar import MONTH_NAMES
@@ -40,7 +39,7 @@ def plot_heights(
     ax.plot(heights.level, heights.time_reliability, "o-", color=colour, label="With them")
     ax.axhline(target, color=PALETTE[0], lw=0.8, ls=":", label="Target")
     ax.set(xlabel="Top water level (m)", ylabel="Months fully supplied")
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.6g}%")
     ax.legend(loc="lower right")
     return ax
 
@@ -52,6 +51,7 @@ def plot_costs(economics: Economics, colour: str = PALETTE[0], ax: Axes | None =
     ax.plot(table.shortage, ":", color=PALETTE[0], label="Shortages")
     ax.plot(table.total, color=colour, label="Total")
     ax.plot(best.capacity, best.total, "o", ms=8, mfc="none", mec=PALETTE[0], clip_on=False)
-    ax.set(xlabel="Capacity (hm³)", ylabel="Present cost", ylim=(0, 1.2 * table.total.max() or 1))
-    ax.legend(loc="upper center", ncols=3, columnspacing=1)
+    ax.set(xlabel="Capacity (hm³)", ylabel="Present cost", ylim=(0, 4 * best.total or 1))
+    ax.locator_params(axis="x", nbins=5)
+    ax.legend(loc="upper right")
     return ax
