@@ -22,7 +22,7 @@ _MAX_CELLS = 1024  # of the coarser grid for a continuous one
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DeficitDistribution(Result):
-    """The storage needed over `years`, as a table of `capacity` against the `probability` that it suffices."""
+    """The storage needed over `years`: a table of `capacity` against the `probability` that it suffices."""
 
     years: int
     mean: float = field(init=False)
@@ -87,10 +87,10 @@ def deficit_distribution(inflow: Any, draft: float, years: int) -> DeficitDistri
     -----
     The deficit follows ``d = max(0, d + draft - inflow)`` from zero, and the storage needed is its
     maximum: one pass of the sequent peak. Its distribution comes from equations 3.127-3.128 of the
-    thesis, without random numbers, to within 1e-4 in probability for a smooth density, and about
-    1e-3 for one that is infinite at its bound, as a gamma law of shape below 1 is. A discrete law
-    is solved exactly by `lattice_probability` when the deficit has at most 400 possible values, and
-    is otherwise smoothed over its steps.
+    thesis, without random numbers, to within 1e-4 in probability for a smooth density. One that
+    starts abruptly, as a gamma law of shape below 1 does, gives about 0.002. Wholly dry years put
+    steps in the curve, which are rounded off; a quantile is then within about 1%. A discrete law is
+    solved exactly if the deficit has at most 400 possible values, and is otherwise smoothed.
 
     The law is taken as given: negative inflows under a normal law deepen the deficit. An annual
     step leaves out the storage needed within the year; see `monthly_deficit_distribution`.
@@ -103,7 +103,8 @@ def deficit_distribution(inflow: Any, draft: float, years: int) -> DeficitDistri
     (66, 116, 0.9)
     """
     years = check_years(years)
-    if not all(hasattr(inflow, name) for name in ("sf", "ppf", "support")):
+    lacks_shape = getattr(inflow, "numargs", 0) > 0
+    if lacks_shape or not all(hasattr(inflow, name) for name in ("sf", "ppf", "support")):
         raise InputError("The inflow must be a frozen scipy law, such as scipy.stats.norm(100, 30).")
     if np.ndim(inflow.mean()) or not np.isfinite(inflow.mean()):
         raise InputError("The inflow must be one law with a finite mean. Check its parameters.")
@@ -115,7 +116,7 @@ def deficit_distribution(inflow: Any, draft: float, years: int) -> DeficitDistri
     abrupt = inflow.cdf(inflow.support()[0] + spread / 50) > 0.005
 
     def suffices(capacities: np.ndarray) -> np.ndarray:
-        cells = int(np.clip(4 * capacities.max() / spread, 384 if abrupt else 48, _MAX_CELLS))
+        cells = int(np.clip(4 * capacities.max() / spread, 192 if abrupt else 48, _MAX_CELLS))
         coarse, fine = (_survival(inflow, draft, years, capacities, n) for n in (cells, 2 * cells))
         return (4 * fine - coarse) / 3  # the error falls as the square of the cell width
 
@@ -123,7 +124,7 @@ def deficit_distribution(inflow: Any, draft: float, years: int) -> DeficitDistri
         exact = _on_lattice(inflow, draft, years)
         if exact is not None:
             return exact
-    return tabulate(suffices, years, start=spread, tolerance=3e-5)
+    return tabulate(suffices, years, start=spread, tolerance=1e-3 if abrupt else 3e-5)
 
 
 def restricted_matrix(net_cdf: Callable[[np.ndarray], np.ndarray], capacity: int) -> np.ndarray:
@@ -172,7 +173,8 @@ def tabulate(
         capacity, order = np.unique(np.r_[capacity, middle], return_index=True)
         probability = np.r_[probability, found][order]
         rough = np.isin(capacity[1:], missed) | np.isin(capacity[:-1], missed)
-        if not rough.any() or len(capacity) > 150:
+        rough |= np.diff(probability) > 0.1  # across a long rise, a spline can hit the middle by luck
+        if not rough.any() or len(capacity) > 200:
             break
     fine = np.interp(np.arange(64 * (len(capacity) - 1) + 1) / 64, np.arange(len(capacity)), capacity)
     # Holding the spline between its two neighbours stops it ringing where the curve has a corner.
