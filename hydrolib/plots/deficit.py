@@ -1,0 +1,56 @@
+"""Distributions of the storage needed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from scipy import stats
+
+from hydrolib.plots.style import PALETTE, axes_or_new
+from hydrolib.storage.deficit import DeficitDistribution
+
+
+def plot_sufficiency(curves: Mapping[str, DeficitDistribution], ax: Axes | None = None) -> Axes:
+    """The chance that each capacity in hm³ suffices, a line per labelled distribution."""
+    ax = axes_or_new(ax)
+    top = max(needed.quantile(0.995) or needed.capacity[-1] for needed in curves.values())
+    capacity = np.linspace(0, top, 300)
+    for label, needed in curves.items():
+        ax.plot(capacity, needed.cdf(capacity), label=label)
+    ax.set(xlabel="Capacity (hm³)", ylabel="Chance that it suffices", xlim=(0, top), ylim=(0, 1.02))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter("{x:,g}")
+    ax.locator_params(axis="x", nbins=5)
+    return ax
+
+
+def plot_shapes(curves: Mapping[str, DeficitDistribution], ax: Axes | None = None) -> Axes:
+    """Standardised densities, without the chance of no deficit at all, over the normal density."""
+    ax = _standardised_axes(ax)
+    for label, needed in curves.items():
+        if needed.std > 0:
+            edges = np.linspace(max(-needed.mean / needed.std, -3.5), 4.5, 90)
+            density = np.diff(needed.cdf((needed.mean + needed.std * edges).clip(0))) / np.diff(edges)
+            ax.plot((edges[1:] + edges[:-1]) / 2, density, label=label)
+    return ax
+
+
+def plot_lattice_shapes(cdfs: Mapping[str, pd.Series], ax: Axes | None = None) -> Axes:
+    """The same for distribution functions on the whole numbers."""
+    ax = _standardised_axes(ax)
+    for label, cdf in cdfs.items():
+        mass = np.diff(cdf, prepend=0)
+        centred = cdf.index - mass @ cdf.index
+        std = np.sqrt(mass @ centred**2)
+        ax.plot(centred / std, mass * std, lw=1, label=label)
+    return ax
+
+
+def _standardised_axes(ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax)
+    z = np.linspace(-3.5, 4.5, 100)
+    ax.fill_between(z, stats.norm.pdf(z), color=PALETTE[5], alpha=0.25, lw=0, label="Normal")
+    ax.set(xlim=(z[0], z[-1]), ylim=(0, 0.75))
+    return ax
