@@ -85,7 +85,7 @@ print("Capacity of ranks 1 and 2:", example.storage(3)["capacity"].head(2).tolis
 # ## The events
 
 # %% tags=["remove-input"]
-records = page.require(years=5, method="Stall's method")
+records = page.require(years=4, method="Stall's method")
 
 # %%
 lows = {record: low_flows(record.volumes, longest) for record in records}
@@ -268,7 +268,7 @@ if page.published:
 #
 # With no limit, rank 1 searches every run of months for the largest shortfall. So does one pass of
 # the sequent peak, and the two agree exactly. With a limit they agree only while the critical
-# period fits inside it. Beyond that, Stall's method cuts the drought short and gives no sign of it.
+# period fits inside it. Beyond that, Stall's method cuts the drought short and may give no sign of it.
 
 # %%
 shares = np.arange(10, 101, 5) / 100

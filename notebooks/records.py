@@ -167,9 +167,10 @@ page.figure(
 )
 for record in records:
     annual, mean = record.annual, record.mean_flow
-    year = "{}" if record.water_year == 1 else f"the year from {MONTH_NAMES[record.water_year - 1]} {{}}"
+    year = "{}" if record.water_year == 1 else f"from {MONTH_NAMES[record.water_year - 1]} {{}}"
+    stretch = "In the months used, " if record.all_months.drop(record.monthly.index).count() else ""
     reading = (
-        f"**{literal(record.name)}** has a mean flow of **{number(mean)} m³/s**, or "
+        f"{stretch}**{literal(record.name)}** has a mean flow of **{number(mean)} m³/s**, or "
         f"{number(mean * HM3_PER_YEAR)} hm³ a year. Its highest month, {month(record.monthly.idxmax())}, "
         f"had {number(record.monthly.max())} m³/s."
     )

@@ -198,9 +198,10 @@ for record in records:
     )
     if small.kind == "I":
         ceiling = small.law.support()[1]
+        beyond = int((needs[record] > ceiling).sum())
         reading += (
             f" The small sample's curve says that no future needs more than {number(ceiling)} hm³. "
-            f"Of all the traces, {plural((needs[record] > ceiling).sum(), 'does', 'do')}."
+            f"Of all the traces, {plural(beyond, 'does', 'do') if beyond else 'none does'}."
         )
     page.say(reading)
 
@@ -217,16 +218,17 @@ for record, need in needs.items():
     designs[record] = np.quantile(groups[record], 0.95, axis=1)
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records))
-for ax, record in zip(axes, records, strict=True):
-    plot_repetitions(needs[record], few, historical[record], ax, colour=page.colour(record))
-    ax.set_title(record.name)
-page.figure(
-    figure,
-    "repetitions",
-    f"The distribution of the storage needed, from all the traces and from separate groups of {few}.",
-    alt="Many thin, ragged cumulative curves scattered about one smooth curve.",
-)
+if varied:
+    figure, axes = panels(len(varied))
+    for ax, record in zip(axes, varied, strict=True):
+        plot_repetitions(needs[record], few, historical[record], ax, colour=page.colour(record))
+        ax.set_title(record.name)
+    page.figure(
+        figure,
+        "repetitions",
+        f"The distribution of the storage needed, from all the traces and from separate groups of {few}.",
+        alt="Many thin, ragged cumulative curves scattered about one smooth curve.",
+    )
 for record in varied:
     low, high = np.quantile(designs[record], [0.05, 0.95])
     page.say(

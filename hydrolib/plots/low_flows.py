@@ -66,7 +66,7 @@ def plot_mass_curves(lows: LowFlows, draft: float, ax: Axes | None = None) -> Ax
         ax.plot(lows.volumes.loc[rank, :shown], color=shade, label=label)
     ax.plot([0, shown], [0, draft * shown], "--", color=PALETTE[0], label="Draft")
     ax.vlines(worst["duration"], worst["inflow"], worst["draft"], PALETTE[1], lw=3.5, label="Capacity")
-    ax.set(xlabel="Duration (months)", ylabel="Volume (hm³)", xlim=(0, shown))
+    ax.set(xlabel="Duration (months)", ylabel="Volume (hm³)", xlim=(0, 1.02 * shown))
     ax.set_ylim(0, 1.15 * max(draft * shown, lows.volumes.loc[1, shown]))
     _legend_below(ax, "Return period")
     return ax
