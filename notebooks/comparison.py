@@ -122,7 +122,8 @@ for record, curve in curves.items():
     )
 
 # %% [markdown]
-# Low flows and sequent peak read the same droughts, and part once a drought outlasts 60 months.
+# Low flows and sequent peak read the same droughts, and part once a drought outlasts 60 months. Below
+# that they differ slightly: the first draws an equal volume each month, the second an equal rate.
 # Moran's capacity is never under one year's draft. Near the mean flow it soars, because its reservoir must
 # serve for ever, while the others start full and stop after one record or one working life.
 #
@@ -206,8 +207,8 @@ for record in records:
     evidence = f"The first rank is the deepest deficit at {found['equal'].sum()} of {len(found)} drafts. "
     if len(apart):
         evidence += (
-            f"At the rest the drought lasts at least {plural(apart['months'].min(), 'month')}, and the "
-            f"method finds as little as {percent((apart['stall'] / apart['deficit']).min())} of the need. "
+            f"Where they differ the drought lasts at least {plural(apart['months'].min(), 'month')}, and "
+            f"the method finds as little as {percent((apart['stall'] / apart['deficit']).min())} of the need. "
         )
     same, ranks = found[["later_equal", "later_ranks"]].sum()
     evidence += f"Of {ranks} later ranks, {same} equal the deficit of the same rank."
@@ -274,6 +275,12 @@ for record in records:
 
 # %% tags=["remove-input"]
 settled = {record: conclusions.settling(comparisons[record].law, (0.6, 0.9)) for record in records}
+for record in [record for record, found in settled.items() if found["mean"].min() < 1e-9]:
+    page.say(
+        f"{literal(record.name)} varies so little from year to year that a draft of 60% needs no storage at "
+        "an annual step. This conclusion and the next cannot be tested on it."
+    )
+    del settled[record]
 for record, found in settled.items():
     gap = found["gap"].unstack()
     verdict(
@@ -306,7 +313,7 @@ if page.published:
 # %% tags=["remove-input"]
 for record, found in settled.items():
     mean = found["mean"].unstack()
-    ratio = mean[50][0.9] / mean[50][0.6] if mean[50][0.6] else np.inf
+    ratio = mean[50][0.9] / mean[50][0.6]
     verdict(
         record,
         {
@@ -328,7 +335,7 @@ page.table(
 # - **Agreement is not confirmation.** Every method here learns from the same few decades. If those were
 #   wet, all five are too small together.
 # - **Errors can cancel.** An annual step leaves storage out, and a law with a long lower tail puts some back.
-# - **The band is too narrow.** It shows the luck of the future under one model, not the doubt about the model.
+# - **The band is too narrow.** It shows luck under one model, not doubt about the model.
 # - **The lake loses nothing.** Evaporation and sediment are left out of every figure on this page.
 
 # %% [markdown] tags=["exercise"]

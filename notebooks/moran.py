@@ -252,11 +252,15 @@ page.figure(
 HEADINGS = {"failure": "Fails", "spill": "Spills", "empty": "Starts empty", "full": "Starts full"}
 for record, pond in ponds.items():
     months = pond.to_frame().set_axis(pd.Index(MONTH_NAMES, name="Month"))
+    detail = (
+        f" The chance is highest in {months['failure'].idxmax()}, at {percent(months['failure'].max())}. "
+        f"Failed months still release what they have, so {percent(pond.volumetric_reliability)} of the water "
+        "asked for is delivered."
+    )
     page.say(
         f"With {number(pond.capacity)} hm³, {literal(record.name)} fails in "
-        f"**{percent(pond.failure_probability)}** of the months. The chance is highest in "
-        f"{months['failure'].idxmax()}, at {percent(months['failure'].max())}. Failed months still release "
-        f"what they have, so {percent(pond.volumetric_reliability)} of the water asked for is delivered."
+        f"**{percent(pond.failure_probability)}** of the months."
+        + (detail if pond.failure_probability > 1e-4 else "")
     )
     page.table(
         months[list(HEADINGS)].rename(columns=HEADINGS),
@@ -335,7 +339,7 @@ for record in records:
 # %% tags=["remove-input"]
 scores = {}
 for (record, name), chain in operated.items():
-    floors = np.minimum(minimum[record], month_releases[record]) * (1 - 1e-6)
+    floors = np.minimum(minimum[record], month_releases[record]) - 1e-6 * minimum[record]
     scores[record.name, name] = {
         "Months under the draft": chain.failure_probability,
         "Months under the minimum": np.mean([chain.release_cdf(x, m) for m, x in enumerate(floors, 1)]),
