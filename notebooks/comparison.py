@@ -208,7 +208,7 @@ for record in records:
     if len(apart):
         evidence += (
             f"Where they differ the drought lasts at least {plural(apart['months'].min(), 'month')}, and "
-            f"the method finds as little as {percent((apart['stall'] / apart['deficit']).min())} of the need. "
+            f"Stall finds as little as {percent((apart['stall'] / apart['deficit']).min())} of the need. "
         )
     same, ranks = found[["later_equal", "later_ranks"]].sum()
     evidence += f"Of {ranks} later ranks, {same} equal the deficit of the same rank."
