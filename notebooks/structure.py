@@ -421,8 +421,8 @@ if page.published:
     )
 
 # %% [markdown]
-# Memory can have seasons too. In a dry season the river only drains its aquifers, and one month all but
-# fixes the next. In the rains each storm starts afresh. Solving the Yule–Walker equations for each
+# Memory can have seasons too. While a river only drains its aquifers, one month all but fixes the
+# next, whereas a storm starts afresh. Solving the Yule–Walker equations for each
 # calendar month gives *periodic* coefficients, which `fit_model(record, periodic=True)` uses. The thesis
 # measures this and keeps the coefficients constant, and so does the default model.
 

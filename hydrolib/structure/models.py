@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from textwrap import fill
 from typing import Any, Literal, Protocol, overload
 
 import numpy as np
@@ -68,7 +69,7 @@ class SeasonalModel(Result):
             else ", ".join(f"{value:.3f}" for value in self.coefficients),
             "noise": self.noise_family,
             "mean_flow": self.mean_flow,
-            **{f"note {count}": note for count, note in enumerate(self.notes, 1)},
+            **{f"note {count}": fill(note, 64) for count, note in enumerate(self.notes, 1)},
         }
 
     @property
