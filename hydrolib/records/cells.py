@@ -32,7 +32,7 @@ _MISSING_WORDS = {"", "na", "nan", "nd", "sd", "null", "none", "m", "missing", "
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    return any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
+    return bool(_SPELLINGS["point"].fullmatch(cell) or _SPELLINGS["comma"].fullmatch(cell))
 
 
 def has_digit(cell: str) -> bool:

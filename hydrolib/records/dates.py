@@ -17,6 +17,8 @@ _PLAIN, _SHORT_YEAR, _YEAR_LAST, _ALL_SHORT = range(4)
 _NO_DAY = -1
 _Fields = tuple[int, int, int, int, int]  # kind, three fields, seconds since midnight
 
+# The two commonest spellings take a short cut.
+_YEAR_AT_END = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})", re.ASCII)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _TIME = re.compile(
     r"(?:t|,? +)(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
@@ -33,6 +35,8 @@ def split_date(cell: str, loose: bool = False) -> _Fields | None:
     """The fields of a date, or None. `loose` admits dates that look like numbers, such as 193101."""
     if match := _ISO.fullmatch(cell):
         return _PLAIN, int(match[1]), int(match[2]), int(match[3]), 0
+    if match := _YEAR_AT_END.fullmatch(cell):
+        return _YEAR_LAST, int(match[1]), int(match[2]), int(match[3]), 0
     if not 4 <= len(cell) <= 60:
         return None
     text, seconds = fold(cell).strip("'=\""), 0
@@ -69,8 +73,9 @@ def _numeric(numbers: list[str], pairs: bool, loose: bool) -> tuple[int, int, in
         numbers = list(filter(None, parts))
     shape = "".join("y" if len(number) == 4 else "n" if len(number) <= 2 else "?" for number in numbers)
     values = [int(number) for number in numbers]
-    if kind := {"ynn": _PLAIN + 1, "nny": _YEAR_LAST + 1, "nnn": _ALL_SHORT + 1}.get(shape):
-        return kind - 1, values[0], values[1], values[2]
+    kinds = {"ynn": _PLAIN, "nny": _YEAR_LAST, "nnn": _ALL_SHORT}
+    if shape in kinds:
+        return kinds[shape], values[0], values[1], values[2]
     if pairs and shape in ("yn", "ny") and 1 <= min(values) <= 12:
         return _PLAIN, values[shape.index("y")], values[shape.index("n")], _NO_DAY
     if loose and shape == "nn":

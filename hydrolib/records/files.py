@@ -23,6 +23,7 @@ MAX_FILE_BYTES = 100_000_000
 MAX_UNZIPPED_BYTES = 250_000_000
 MAX_ROWS = 2_000_000
 MAX_CELLS = 25_000_000
+MAX_LINE_LENGTH = 1_000_000
 MAX_ZIP_MEMBERS = 5_000
 MAX_ZIP_DEPTH = 3
 
@@ -38,6 +39,9 @@ _OTHER_FILES = {
     b"PAR1": "a Parquet file",
     b"\x00\x01\x00\x00Standard": "an Access database",
 }
+# Bytes that are not UTF-8 are read as Windows' superset of Latin-1.
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\ufeff]")
 # Spaces part the cells, except before a time of day or a bracketed unit.
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:\s+(?:\d\d?:\d\d\S*|[(\[][^()\[\]]{0,40}[)\]]))?')
 
@@ -62,8 +66,8 @@ def read_bytes(path: Path) -> bytes:
     """The content of a file that is within the cap."""
     try:
         with path.open("rb") as file:
-            _check(path.stat().st_size, MAX_FILE_BYTES, "bytes")
-            content = file.read(MAX_FILE_BYTES + 1)
+            _check(size := path.stat().st_size, MAX_FILE_BYTES, "bytes")
+            content = file.read(size or MAX_FILE_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"The file cannot be opened: {error.strerror}.") from error
     _check(len(content), MAX_FILE_BYTES, "bytes")
@@ -147,9 +151,11 @@ class _Unpacker:
         return [self._split_again(sheet) for sheet in sheets]
 
     def _text(self, name: str, text: str) -> Sheet:
-        text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").replace("\u200b", "")
-        _check(text.count("\n"), 2 * MAX_ROWS, "lines")
-        lines = text.rstrip("\x1a\0").split("\n")
+        text = _INVISIBLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+        _check(text.count("\n") // 2, MAX_ROWS, "rows")  # some programs leave every other line blank
+        lines = text.split("\n")
+        _check(len(lines) - lines.count(""), MAX_ROWS, "rows")
+        _check(max(map(len, lines)), MAX_LINE_LENGTH, "characters on a line")
         separator = _separator(lines)
         _check(text.count(separator) if separator != " " else 0, MAX_CELLS, "cells")
         try:
@@ -205,9 +211,7 @@ def _decode(content: bytes) -> str | None:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        if content.startswith(codecs.BOM_UTF8):
-            return content.decode("utf-8", errors="replace")
-        return content.decode("cp1252", errors="replace")
+        return content.decode("utf-8", errors="surrogateescape").translate(_WESTERN)
 
 
 def _separator(lines: list[str]) -> str:

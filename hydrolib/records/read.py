@@ -11,6 +11,7 @@ from hydrolib.records.options import Options
 from hydrolib.records.record import Record
 from hydrolib.records.series import Station
 from hydrolib.records.stations import choose_station, find_stations
+from hydrolib.records.words import tidy
 from hydrolib.resources import DATA
 
 BUNDLED = {
@@ -153,7 +154,7 @@ def _record(source: str | Path, station: Station, options: Options, name: str | 
             f"The file {source} in the working folder was read, not the bundled record of that name."
         )
     code = station.code and (f"Station {station.code}" if station.code.isdigit() else station.code)
-    found = BUNDLED.get(key or "") or " ".join((station.name or code or Path(source).stem).split())
+    found = BUNDLED.get(key or "") or tidy(station.name or code or Path(source).stem)
     record = Record.from_reading(reading, name or found, options, **rules)
     # Other units or another area make it another river, to which the printed tables do not apply.
     unchanged = options.column is None and record.unit == "m3/s"

@@ -20,7 +20,7 @@ _AMOUNTS = {
     "ft3": (r"ft3|cu\.? ?ft|cubic f[eo]+t|pies3|pies cubicos", _CUBIC_FOOT),
     "acre-ft": (r"acre[- ]?f[eo]*t|ac[- ]?ft|af", 43_560 * _CUBIC_FOOT),
     "ML": (r"ml|megalit(?:re|er)s?", 1e3),
-    "l": (r"lit(?:re|er|ro)s?|lts?|l", 1e-3),
+    "l": (r"dm3|lit(?:re|er|ro)s?|lts?|l", 1e-3),
     "mm": (r"mm|millimet(?:re|er)s|milimetros", 1e3),
     "in": (r"inches|in(?=/)|(?<=[(\[])in(?=[)\]])", 25_400.0),
 }
@@ -77,7 +77,8 @@ class Unit:
 
 def find_unit(text: str) -> Unit | None:
     """The unit of flow that a heading or title names, if any."""
-    text = re.sub(r"10(?:\^|\*\*)?(?:⁶|(?<=[\^*])6)", " million ", text[:500])
+    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text[:500])
+    text = re.sub(r"10(?:\^|\*\*)?(?:⁶|(?<=[\^*])6)", " million ", text)
     text = re.sub(r"10(?:\^|\*\*)?(?:³|(?<=[\^*])3)", " thousand ", text)
     text = " ".join(re.sub(r"\^|\*\*", "", fold(text)).replace("_", " ").split())
     text = re.sub(r"\bq(?=m3|mm\b)", "q ", text.replace("qmm", "q"))

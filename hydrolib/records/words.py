@@ -38,7 +38,7 @@ _PLACE = _words(
 )
 # A heading has one of these roles when all its words belong to the role.
 _WHOLE_ROLES = {
-    "year": _words("year years yr yyyy yy ano anos anio anho annee calendar civil") | _WATER_YEAR,
+    "year": _words("year years yr yyyy yy aaaa ano anos anio anho annee calendar civil") | _WATER_YEAR,
     "month": _words("month months mon mo mm mes meses mois"),
     "day": _words("day dd dy dia jour"),
     "code": _CODE,
@@ -55,9 +55,10 @@ _PART_ROLES = {
         "count"
     ),
     "rain": _words(
-        "rain rainfall precip precipitation precipitacao precipitacion prec prcp ppt chuva lluvia"
+        "rain rainfall precip precipitation precipitacao precipitacion prec prcp ppt pp chuva chuvas lluvia "
+        "lluvias pluviometria"
     ),
-    "extreme": _words("min minimum minimo minima max maximum maximo maxima peak pico"),
+    "extreme": _words("min minimum minimo minima max maximum maximo maxima mn mx peak pico"),
     "flow": _words(
         "flow flows streamflow discharge inflow inflows runoff q qo qobs qm qmm qmd qmed vazao vazoes caudal "
         "caudales gasto gastos descarga afluencia afluente aporte aportes aportacion escurrimiento "
@@ -70,6 +71,7 @@ _PART_ROLES = {
     ),
     "value": _words("value values valor valores va volume volumen"),
 }
+_VOCABULARY = frozenset().union(_FILLERS, _SUMMARY, *_WHOLE_ROLES.values(), *_PART_ROLES.values())
 
 
 def fold(text: str) -> str:
@@ -78,6 +80,12 @@ def fold(text: str) -> str:
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.replace("−", "-").replace("–", "-"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
+
+
+@lru_cache(maxsize=4096)
+def tidy(name: str) -> str:
+    """A name with single plain spaces and composed accents, so that its copies are equal."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
 
 
 def tokens(text: str) -> list[str]:
@@ -89,7 +97,7 @@ def tokens(text: str) -> list[str]:
 def role(heading: str) -> str:
     """What a column holds, judging by its heading; ``"unknown"`` for a name such as a river's."""
     plain = re.sub(r"[(\[].*", "", heading[:200])
-    words = set(tokens(plain)) - _FILLERS
+    words = {part for word in tokens(plain) for part in _parts(word)} - _FILLERS
     if not words:
         return "unknown"
     for name, vocabulary in _WHOLE_ROLES.items():
@@ -100,6 +108,12 @@ def role(heading: str) -> str:
     if words - {"mm"} == {"p"}:
         return "rain"
     return next((name for name, vocabulary in _PART_ROLES.items() if words & vocabulary), "unknown")
+
+
+def _parts(word: str) -> tuple[str, ...]:
+    """The two words of a heading like ``stationid``."""
+    cuts = range(2, len(word) - 1) if len(word) > 5 and word not in _VOCABULARY else ()
+    return next(((word[:i], word[i:]) for i in cuts if {word[:i], word[i:]} <= _VOCABULARY), (word,))
 
 
 def is_summary(text: str) -> bool:

@@ -99,15 +99,30 @@ def test_ana_reviewed_row_wins_and_then_the_later_one(tmp_path, level, first_day
         ("usgs-daily.txt", "_00060_", "_00010_", "No column of flows"),
         ("nrfa.csv", "parameter,Flow", "parameter,Rainfall", "not flow"),
         ("grdc-daily.txt", "DISCHARGE", "WATER LEVEL", "not flow"),
-        ("bdhi.txt", "Caudal Medio Mensual", "Altura", "not of flow"),
+        ("bdhi.txt", "Caudal Medio Mensual", "Altura", "not mean flow"),
+        ("bdhi.txt", "Medio", "Maximo", "not mean flow"),
+        ("ideam.csv", "Q_MEDIA_M", "Q_MX_M", "mean flow"),
         ("ons.txt", "   203", "", "Line 5"),
         ("caravan.csv", "", "", "--area"),
         ("ideam.csv", "", "", r"12345000 \(EL PASO\), 12346000 \(LA VEGA\).*--station"),
     ],
 )
 def test_a_file_that_is_not_one_mean_flow_is_refused(tmp_path, sample, old, new, message):
+    options = {"station": 12345000} if old == "Q_MEDIA_M" else {}
     with pytest.raises(InputError, match=message):
-        read_record(edited(tmp_path, sample, lambda text: text.replace(old, new)))
+        read_record(edited(tmp_path, sample, lambda text: text.replace(old, new)), **options)
+
+
+@pytest.mark.parametrize(
+    ("sample", "edit", "options", "expected"),
+    [
+        ("usgs-daily.txt", lambda text: text.replace("agency_cd", "agency").replace("\t", ";"), {}, DAILY),
+        ("ideam.csv", str.upper, {"station": 12345000}, MONTHLY),
+        ("ana-bulk.csv", lambda text: text.replace(";", ","), {}, DAILY),
+    ],
+)
+def test_an_agency_file_survives_being_saved_again(tmp_path, sample, edit, options, expected):
+    assert_flows(read_record(edited(tmp_path, sample, edit), **options), expected)
 
 
 def test_agency_duplicates_keep_the_later_row_with_a_warning(tmp_path):
@@ -157,7 +172,13 @@ def test_ons_binary_width_is_found_when_the_size_fits_both(tmp_path, posts):
 
 def test_ons_workbook_of_stacked_blocks(tmp_path):
     book = openpyxl.Workbook()
-    book.active.append([None, None, *"jan fev mar abr mai jun jul ago set out nov dez jan-dez".split()])
+    book.active.append(
+        [
+            None,
+            None,
+            *["jan", "fev", "mar", "abr", "mai", "jun", "jul", "ago", "set", "out", "nov", "dez", "jan-dez"],
+        ]
+    )
     for label, factor in (("FURNAS (6)", 2), ("SANTO ANTONIO (MADEIRA) (287)", 1)):
         for year, flows in zip((2001, 2002), MONTHLY.to_numpy().reshape(2, 12) * factor, strict=True):
             book.active.append([label if year == 2001 else None, year, *flows, flows.mean()])

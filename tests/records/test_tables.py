@@ -15,13 +15,14 @@ MONTHS = pd.period_range("1931-01", "1933-12", freq="M")
 MONTHLY = pd.Series(np.random.default_rng(1).integers(600, 8000, 36) / 2, MONTHS)
 DAYS = pd.period_range("1999-12-01", "2000-03-31")
 DAILY = pd.Series(np.random.default_rng(2).integers(10, 400, len(DAYS)) / 4, DAYS)
-NAMES = {
-    "en": "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(),
-    "pt": "JANEIRO FEVEREIRO MARÇO ABRIL MAIO JUNHO JULHO AGOSTO SETEMBRO OUTUBRO NOVEMBRO DEZEMBRO".split(),
-    "es": "ene. feb. mar. abr. may. jun. jul. ago. sept. oct. nov. dic.".split(),
-    "numbers": [str(month) for month in range(1, 13)],
-    "initials": list("JFMAMJJASOND"),
+SPELLINGS = {
+    "en": "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
+    "pt": "JANEIRO FEVEREIRO MARÇO ABRIL MAIO JUNHO JULHO AGOSTO SETEMBRO OUTUBRO NOVEMBRO DEZEMBRO",
+    "es": "ene. feb. mar. abr. may. jun. jul. ago. sept. oct. nov. dic.",
+    "numbers": "1 2 3 4 5 6 7 8 9 10 11 12",
+    "initials": "J F M A M J J A S O N D",
 }
+NAMES = {language: names.split() for language, names in SPELLINGS.items()}
 
 
 def lines(template, series=MONTHLY):
@@ -93,6 +94,11 @@ CLEAN = "date,flow\n" + lines("{y}-{m:02},{q}")
         ("sep=;\nRiver report;\nPrinted;2020-05-17\n;\nDate;Flow\n;m3/s", "{y}-{m:02};{q:_}"),
         ('"date,flow"', '"{y}-{m:02},{q}"'),
         ("date,flow", "{y}-{m:02},{q} m3/s"),
+        ("Storage 21000 hm3, gauged to 1 mm\ndate,flow", "{y}-{m:02},{q}"),
+        ('"date","flow"', '"{i}","{y}-{m:02}",{q}'),
+        ("N,Fecha,Rio Verde", "{i},{y}-{m:02},{q}"),
+        ("Month,Year,Flow", "{en},{y},{q}"),
+        ("year;period;name;flow", "{y};{m};{en};{q}"),
         ("date , flow", "{y}-{m:02} , {q:e}*"),
     ],
 )
@@ -290,6 +296,10 @@ SPLIT_DECIMALS = "date,flow\n" + lines("{y}-{m:02},{c}")
         (CLEAN.replace("flow", "flow (gal/min)"), "--unit"),
         (CLEAN.replace("flow", "flow (m3/s x 100)"), "--unit"),
         (CLEAN.replace("flow", "flow (mm)"), "--area"),
+        (CLEAN.replace("flow", "Volume"), "--unit"),
+        (CLEAN.replace("flow", "flow,rain"), "header does not fit.*--column"),
+        ("date,flow,date,flow\n" + lines("{y}-{m:02},{q},1{yy}0-{m:02},5"), "side by side"),
+        (f"Station: A\n{CLEAN}Station: B\n1934-01,5\n", "several stations"),
         ("date,flow\n1931-01,\n1931-02,-999\n", "no flow value"),
         (by_year(["year", *NAMES["en"]], ",").replace(".", ","), "header does not fit"),
         (by_year(["year", *NAMES["en"]], " ").replace(f" {MONTHLY.iloc[3]}", ""), "header does not fit"),

@@ -16,7 +16,10 @@ from hydrolib.records.series import Reading, Station
 from hydrolib.records.units import parse_unit
 from hydrolib.records.words import fold, role, tokens
 
-_USGS = Layout("USGS RDB", "ft3/s", r".*00060_00003|(?:\d+_)?00060|mean_va", "point", agency=True)
+_USGS = Layout(
+    "USGS RDB", "ft3/s", r".*00060.(?:00003|mean)|(?:\d+_)?00060|mean.va|flow", "point", agency=True
+)
+_USGS_HEADING = re.compile(r"agency.cd|mean.va|\w*00060.(?:00003|mean)", re.IGNORECASE)
 _CAMELS_US = Layout("CAMELS-US", "ft3/s", decimal="point", agency=True)
 # Each is recognised by headings that it alone has.
 _BY_HEADINGS = {
@@ -26,11 +29,15 @@ _BY_HEADINGS = {
 }
 
 
+def _is_usgs_header(row: list[str]) -> bool:
+    return not row[0].startswith("#") and any(map(_USGS_HEADING.fullmatch, row))
+
+
 def usgs_stations(sheet: Sheet, options: Options) -> list[Station]:
     """The sites of a USGS RDB file, in which each site may have a header of its own."""
-    tops = [i for i, row in enumerate(sheet.rows) if row[0].lower() == "agency_cd"]
-    if not tops:
+    if not any(map(_is_usgs_header, sheet.rows[: 10 * HEAD])):
         return []
+    tops = [i for i, row in enumerate(sheet.rows) if _is_usgs_header(row)]
     comments = (sheet.text(row) for row in sheet.rows if row[0].startswith("#"))
     sites = (re.match(r"#\s+[A-Z]+ (\d{8,15}) (.+)", comment) for comment in comments)
     names = {site[1].lstrip("0"): site[2] for site in sites if site}
@@ -72,23 +79,27 @@ def table_stations(sheet: Sheet, options: Options) -> list[Station]:
         table.header = ["gauge", "year", "month", "day", "flow", "flag"]
         return long_stations(table, options, _CAMELS_US)
     if "fechayhora" in headings:
-        bdhi = stated(table.titles, "par[aá]metro") is not None
-        layout = Layout("Argentina BDHI" if bdhi else "Argentina SNIH", decimal="comma" if bdhi else "point")
-        stations = long_stations(
-            table, replace(options, date_order=options.date_order or "dmy"), replace(layout, agency=True)
-        )
-        title = re.search(
-            r"estaci[oó]n:? *(\d+)(?: *- *(.+))?", "\n".join([*table.titles[:5], sheet.name]), re.I
-        )
-        if title and len(stations) == 1 and not stations[0].name:
-            return [replace(stations[0], code=title[1], name=title[2] or f"SNIH {title[1]}")]
-        return stations
+        return _argentine(table, options)
     for needed, layout in _BY_HEADINGS.items():
         if set(needed) <= set(headings):
             stations = long_stations(table, options, layout)
             # IDEAM repeats the code after the name.
             return [replace(one, name=one.name and re.sub(r" *\[\d+\]$", "", one.name)) for one in stations]
     return long_stations(table, options)
+
+
+def _argentine(table: Table, options: Options) -> list[Station]:
+    variable = stated(table.titles, "par[aá]metro")
+    if variable and role(variable) != "flow" and options.unit is None:
+        raise InputError(f"This BDHI file holds {variable!r}, not mean flow.")
+    format, decimal = ("Argentina BDHI", "comma") if variable else ("Argentina SNIH", "point")
+    options = replace(options, date_order=options.date_order or "dmy")
+    stations = long_stations(table, options, Layout(format, decimal=decimal, agency=True))
+    text = "\n".join([*table.titles[:5], table.sheet.name])
+    title = re.search(r"estaci[oó]n:? *(\d+)(?: *- *(.+))?", text, re.IGNORECASE)
+    if title and len(stations) == 1 and not stations[0].name:
+        return [replace(stations[0], code=title[1], name=title[2] or f"SNIH {title[1]}")]
+    return stations
 
 
 def _is_camels(table: Table) -> bool:

@@ -16,7 +16,7 @@ from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, some
 from hydrolib.records.series import Reading, Station
 from hydrolib.records.units import find_unit, parse_unit
-from hydrolib.records.words import fold, is_summary, role
+from hydrolib.records.words import MONTH_NUMBERS, fold, is_summary, role, tidy
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def long_stations(table: Table, options: Options, layout: Layout | None = None) 
     """The stations of a table: one per value of its station column, or one per column of flows."""
     layout = layout or Layout()
     roles = ["date" if i in table.when.values() else role(text) for i, text in enumerate(table.header)]
-    _check_fit(table, options)
+    _check_fit(table, roles, options)
     stations = []
     for code, name, part in split_stations(table, roles):
         if days := day_columns(table.header):
@@ -60,12 +60,16 @@ def _river(table: Table, roles: list[str], column: int, options: Options) -> str
 
 
 def _label(table: Table, column: int) -> str:
-    heading = " ".join(table.header[column].split())
+    heading = tidy(table.header[column])
     unique = heading and table.header.count(table.header[column]) == 1
     return heading if unique else f"{heading or 'column'} {column + 1}"
 
 
-def _check_fit(table: Table, options: Options) -> None:
+def _check_fit(table: Table, roles: list[str], options: Options) -> None:
+    if any(table.header[i] and table.header.count(table.header[i]) > 1 for i in table.when.values()):
+        raise InputError(
+            "Several tables stand side by side. Put them one under another, or on separate sheets."
+        )
     separator, width = table.sheet.separator, len(table.header)
     if separator == ",":  # a decimal comma could spill under a blank heading too
         width = max((i + 1 for i, text in enumerate(table.header) if text), default=width)
@@ -75,6 +79,12 @@ def _check_fit(table: Table, options: Options) -> None:
                     row[width - 1 : width + 1] = [",".join(row[width - 1 : width + 1])]
     if separator:  # in a worksheet, cells beside the table cannot displace it
         table.check_width(width)
+        longest = max(map(len, table.rows))
+        if options.column is None and not {"flow", "value", "rain", "not flow"}.isdisjoint(roles[longest:]):
+            raise InputError(
+                f"The header does not fit the rows: it has {width} columns, and no row has more than "
+                f"{longest}. Give the position of the flows with --column, counting from 1."
+            )
 
 
 def split_stations(table: Table, roles: list[str]) -> list[tuple[str | None, str | None, Table]]:
@@ -103,7 +113,9 @@ def split_stations(table: Table, roles: list[str]) -> list[tuple[str | None, str
 def _repeats(cells: list[str]) -> bool:
     values = set(cells) - {""}
     numbers = [text for text in values if is_number(text)]
-    return bool(values) and all(map(str.isdigit, numbers)) and len(numbers) <= max(len(cells) / 2, 1)
+    if all(fold(text) in MONTH_NUMBERS for text in values):
+        return False
+    return all(map(str.isdigit, numbers)) and len(numbers) <= max(len(cells) / 2, 1)
 
 
 def _flow_columns(table: Table, roles: list[str], options: Options, layout: Layout) -> list[int]:
@@ -152,15 +164,17 @@ def _holds_numbers(cells: list[str]) -> bool:
 
 
 def _counts_rows(table: Table, column: int) -> bool:
-    """The index that pandas and R write, in a first column without a heading."""
-    return column == 0 and not table.header[0] and all(map(str.isdigit, table.column(0)))
+    """Whether a column numbers the rows, as the index that pandas and R write does."""
+    cells = table.column(column)
+    in_order = any(cells == [str(i) for i in range(first, first + len(cells))] for first in (0, 1))
+    return column == 0 and (in_order or (not table.header[0] and all(map(str.isdigit, cells))))
 
 
 def _flow_rows(table: Table, roles: list[str], options: Options) -> tuple[Table, list[str]]:
     """The rows that hold flow, where a column names each row's variable, and that variable's names."""
     labels = []
     for column in (i for i, found in enumerate(roles) if found == "variable"):
-        parts = table.groups(column)
+        parts = table.groups(column, lambda text: fold(tidy(text)).rstrip("."))
         chosen = [name for name in parts if fold(name) == fold(str(options.column))]
         chosen = chosen or [name for name in parts if role(name) == "flow"]
         if not chosen and len(parts) == 1 and role(next(iter(parts))) in ("unknown", "value"):
@@ -187,11 +201,12 @@ def _read(table: Table, roles: list[str], column: int, options: Options, layout:
     values, marks = table.numbers([column], options, remarks, layout.decimal)
     heading = table.header[column]
     labels += [heading, *marks]
-    for i in (i for i, found in enumerate(roles) if found == "unit"):
-        labels += [f"({text})" for text in set(table.column(i)) if text]
+    for i, found in enumerate(roles):
+        if found == "unit" or (i == column + 1 and not table.header[i] and find_unit(cell(table.rows[0], i))):
+            labels += [f"({text})" for text in set(table.column(i)) if text]
     if roles[column] != "flow" and "variable" not in roles and not find_unit(heading):
         refuse_other_variable(table.titles, options)
-    if len(table.header) > len(table.when) + 1:
+    if len(table.header) > len(table.when) + 1 and heading != "flow":
         remarks.notes.append(f"The flow is the column {_label(table, column)!r}.")
 
     reading = _reading(table, table.stamps(options, remarks), values, labels, remarks, options, layout)

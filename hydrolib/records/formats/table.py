@@ -13,7 +13,7 @@ from hydrolib.records.files import Sheet
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, count, some
 from hydrolib.records.units import find_unit, states_a_unit
-from hydrolib.records.words import is_summary, is_water_year, month_number, role
+from hydrolib.records.words import is_summary, is_water_year, month_number, role, tidy
 
 HEAD = 300  # rows searched for a header
 
@@ -43,12 +43,12 @@ class Table:
         """The cells of one column."""
         return [row[column] if column < len(row) else "" for row in self.rows]
 
-    def groups(self, column: int) -> dict[str, "Table"]:
+    def groups(self, column: int, spelling: Callable[[str], str] = tidy) -> dict[str, "Table"]:
         """The table split by the values of a column; a blank continues the value above it."""
         parts: dict[str, Table] = {}
         key = ""
         for row, line in zip(self.rows, self.lines, strict=True):
-            key = cell(row, column) or key
+            key = spelling(cell(row, column)) or key
             if key not in parts:
                 parts[key] = replace(self, rows=[], lines=[])
             parts[key].rows.append(row)
@@ -169,6 +169,7 @@ def find_table(sheet: Sheet) -> Table:
             "or a row per year under twelve month names. Daily or monthly values are needed."
         )
     header, top, start = _header(sheet, when, start, dated)
+    header += [""] * (max(when.values()) + 1 - len(header))
     table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
     table.take_rows(start, is_dated)
     return table
@@ -205,12 +206,12 @@ def _dates_by_heading(sheet: Sheet) -> list[dict[str, int]]:
     found: list[dict[str, int]] = []
     for row in sheet.rows[:HEAD]:
         columns: dict[str, int] = {}
-        for column, text in sorted(enumerate(row[:100]), key=lambda item: is_water_year(item[1])):
+        for column, text in sorted(enumerate(row[:100]), key=lambda at: (is_water_year(at[1]), len(at[1]))):
             columns.setdefault(role(text), column)
         if "year" in columns and "month" in columns:
             found.insert(0, {part: columns[part] for part in ("year", "month", "day") if part in columns})
-        elif dates := [columns[part] for part in ("date", "month", "day") if part in columns]:
-            found.append({"date": dates[0]})
+        elif "year" not in columns:
+            found += [{"date": columns[part]} for part in ("date", "month", "day") if part in columns][:1]
     return found[:5]
 
 
@@ -225,7 +226,7 @@ def _dates_by_position(sample: list[list[str]]) -> list[dict[str, int]]:
         if mostly(year, r"[12]\d{3}") and months and any(cell(row, year + 2) for row in sample):
             daily = mostly(year + 2, r"[0-3]?\d") and mostly(year + 3, r".+")
             return [{"year": year, "month": year + 1} | ({"day": year + 2} if daily else {})]
-    return [{"date": 0}] if mostly(0, r"[12]\d{3}(?:[01]\d(?:[0-3]\d)?|\.[01]\d)") else []
+    return [{"date": 0}] if mostly(0, r"[12]\d{3}(?:[01]\d(?:[0-3]\d)?|\.[01]\d)|[01]\d\.[12]\d{3}") else []
 
 
 def _header(sheet: Sheet, when: dict[str, int], start: int, dated: list[bool]) -> tuple[list[str], int, int]:
@@ -236,7 +237,7 @@ def _header(sheet: Sheet, when: dict[str, int], start: int, dated: list[bool]) -
     def is_heading(i: int) -> bool:
         row, label = sheet.rows[i], cell(sheet.rows[i], first)
         others = any(re.search(r"\w", text) for column, text in enumerate(row) if column != first)
-        if role(label) in ("date", "year", "month", "day"):
+        if _is_about_dates(label):
             return others
         is_remark = row[0].startswith("#") or (sheet.separator == " " and len(row) != width)
         has_values = any(is_number(text) and not text.isdigit() for text in row)
@@ -251,17 +252,25 @@ def _header(sheet: Sheet, when: dict[str, int], start: int, dated: list[bool]) -
     # Units, or the names of stations, may have a row of their own.
     if last - 1 in found:
         above = sheet.rows[last - 1]
-        named = role(cell(header, first)) in ("date", "year", "month", "day")
+        named = _is_about_dates(cell(header, first))
         units = all(_is_unit(text) or not text for i, text in enumerate(header) if i not in when.values())
-        if (units or not named) and role(cell(above, first)) != "unknown" or not cell(above, first):
+        if ((units or not named) and role(cell(above, first)) != "unknown") or (
+            not cell(above, first) and any(above[1:])
+        ):
             top = last - 1
             size = max(len(above), len(header))
             header = [_joined(cell(above, i), cell(header, i), i in when.values()) for i in range(size)]
+    if first == 1 and len(header) == width - 1 and _is_about_dates(header[0]):
+        header = ["", *header]  # R gives its row numbers no heading
     if header[0] == "#" and sheet.separator == " ":
         header = header[1:]
     if sheet.separator == " " and len(header) > width:  # a heading of several words
         header[width - 1 :] = [" ".join(header[width - 1 :])]
     return header, top, last + 1
+
+
+def _is_about_dates(heading: str) -> bool:
+    return role(heading) in ("date", "year", "month", "day")
 
 
 def _is_unit(text: str) -> bool:
@@ -273,4 +282,6 @@ def _is_unit(text: str) -> bool:
 def _joined(above: str, below: str, dates: bool) -> str:
     if dates or not (above and below):
         return above or below
+    if role(below) in ("station", "name", "code", "unit", "variable"):
+        return below
     return f"{above} ({below.strip('()[]')})" if _is_unit(below) else f"{above} {below}"

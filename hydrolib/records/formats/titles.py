@@ -5,20 +5,36 @@ from collections.abc import Iterable
 
 from hydrolib.errors import InputError
 from hydrolib.records.options import Options
-from hydrolib.records.remarks import Remarks
+from hydrolib.records.remarks import Remarks, some
 from hydrolib.records.units import Unit, find_unit, states_a_unit
 from hydrolib.records.words import fold, role, tokens
+
+# "Storage 21,000 hm³" is a quantity, not the unit of the table; "1000 m³" and "1931-1970 hm³" may be.
+_QUANTITY = re.compile(
+    r"(?<![\w^*.,])(?!(?:19|20)\d\d |1[ ,.]?000 ?m)\d[\d.,]* ?(?:mm|[hk]?m[3³])(?![/\w])", re.I
+)
+
+
+def _statements(titles: Iterable[str], label: str) -> list[str]:
+    pattern = re.compile(rf"[#/\s]*(?:{label})\s*[:=;,\t][:;,\s]*(.+)", re.IGNORECASE)
+    return [match[1].strip() for title in titles if (match := pattern.fullmatch(title[:300]))]
 
 
 def stated(titles: Iterable[str], label: str) -> str | None:
     """The text after a label in a line such as ``# Station: Guido``. `label` is a pattern."""
-    pattern = re.compile(rf"[#/\s]*(?:{label})\s*[:=;,\t][:;,\s]*(.+)", re.IGNORECASE)
-    return next((match[1].strip() for title in titles if (match := pattern.fullmatch(title[:300]))), None)
+    return next(iter(_statements(titles, label)), None)
 
 
 def station_name(titles: list[str]) -> str | None:
     """The station's name, if a title gives it."""
-    return stated(titles, r"station(?:[ ,]name)?|site|esta[cç][aã]o|estaci[oó]n|posto")
+    label = r"station|site|esta[cç][aã]o|estaci[oó]n|posto"
+    names = list(dict.fromkeys(_statements(titles, rf"(?:{label})(?=\s*:)")))
+    if len(names) > 1:
+        raise InputError(
+            f"The tables of several stations ({some(names)}) follow one another. Give each its own file or "
+            "worksheet, or name the station in a column and choose it with --station."
+        )
+    return stated(titles, rf"(?:{label})(?:[ ,]name)?")
 
 
 def basin_area(titles: list[str]) -> float | None:
@@ -37,6 +53,7 @@ def flow_unit(labels: Iterable[str], titles: list[str], options: Options, remark
     unknown = [label for label in labels if states_a_unit(label) and not find_unit(label)]
     if not units and not unknown:
         titles = [title for title in titles[:300] + titles[-20:] if "rain" not in map(role, tokens(title))]
+        titles = [_QUANTITY.sub("", title[:500]) for title in titles]
         units = {unit for title in titles if (unit := find_unit(title))}
         unknown = [
             title
@@ -49,10 +66,16 @@ def flow_unit(labels: Iterable[str], titles: list[str], options: Options, remark
             )
     if options.unit is None and unknown:
         raise InputError(f"The unit in {unknown[0][:80]!r} is not a known unit of flow. Set it with --unit.")
+    if options.unit is None and not units and any(_is_volume(label) for label in labels):
+        raise InputError("The values are volumes, and no unit is stated. Set it with --unit, such as hm3.")
     if options.unit is None and len(units) > 1:
         names = " and ".join(sorted(unit.name for unit in units))
         raise InputError(f"The file names more than one unit, {names}. If all flows share one, set --unit.")
     return units.pop() if len(units) == 1 else None
+
+
+def _is_volume(heading: str) -> bool:
+    return not {"volume", "volumen", "vol"}.isdisjoint(tokens(heading))
 
 
 def refuse_other_variable(titles: list[str], options: Options) -> None:

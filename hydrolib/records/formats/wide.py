@@ -49,13 +49,17 @@ def _months(row: list[str]) -> dict[int, int]:
     """The month of each column, if the row names all twelve."""
     if not 12 <= len(row) <= 100:
         return {}
-    named: dict[int, int] = {}
+    named = {}
     for column, text in enumerate(row):
         numbers = [MONTH_NUMBERS[word] for word in tokens(text) if word in MONTH_NUMBERS]
-        if len(numbers) == 1 and not re.search(r"\d\d", text) and numbers[0] not in named.values():
+        if len(numbers) == 1 and not re.search(r"\d\d", text):
             named[column] = numbers[0]
-    if len(named) == 12:
-        return named
+        elif date := re.fullmatch(r"\d{4}-(\d\d)-01 00:00:00", text):  # a worksheet's date, shown as "Jan"
+            named[column] = int(date[1])
+    if len(set(named.values())) == 12:
+        if len(named) >= 24:
+            raise InputError("Several tables stand side by side. Keep the twelve months of the flows only.")
+        return dict(list(named.items())[:12]) if len(set(list(named.values())[:12])) == 12 else {}
     # Numbers and initials are months only as a run in calendar order, and not as the start of 1 to 31.
     numbers = [month_number(re.sub(r"(?i)^(?:month|m[eê]s|q)[ _]?", "", text)) for text in row]
     for start in range(len(row) - 11):
@@ -86,10 +90,7 @@ def _by_header(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
             and any(_is_long_year(cell(row, i)) for row in body[:3])
         ]
         if not years:
-            raise InputError(
-                f"Line {sheet.lines[top]} names the twelve months, but no column beside them gives the year. "
-                "Add one, headed 'year'."
-            )
+            continue
         year = max((i for i in years if i < min(months)), default=years[0])
         when = {"year": year} | ({"day": days[0]} if days else {})
         table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
@@ -110,9 +111,9 @@ def _transposed(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
     """A row per month under a header of years."""
     for top, header in enumerate(sheet.rows[:HEAD]):
         start = next((i for i, text in enumerate(header) if text and i and _is_long_year(text)), None)
-        if start is None or any(map(has_digit, header[:start])):
+        if start is None or any(map(has_digit, header[:start])) or month_number(header[start - 1]):
             continue
-        below = [row for row in sheet.rows[top + 1 :] if month_number(cell(row, start - 1))]
+        below = [row for row in sheet.rows[top + 1 : top + HEAD] if month_number(cell(row, start - 1))]
         if len(below) == 12 and len({month_number(row[start - 1]) for row in below}) == 12:
             columns = range(start - 1, max(map(len, [header, *below])))
             rows = [[cell(row, i) for row in [header, *below]] for i in columns]
