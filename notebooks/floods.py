@@ -157,7 +157,7 @@ if page.published:
         f"{test['Λ']:.2f}, far above the 5% limit of {test['Critical value']:.2f}, so one law does not "
         "serve both."
     )
-    figure, (ax,) = panels(height=3.2)
+    figure, (ax,) = panels(height=3.6)
     cases = {f"{years} years": (bermejo, years) for years in (10, 20, 50, 100)}
     plots.plot_equal_levels(cases, suriano.SPILLWAY, ax)
     page.figure(
@@ -270,8 +270,8 @@ if records:
     page.figure(
         figure,
         "pettitt",
-        "Annual peaks with each period's median, and Pettitt's probability of a change after each year. "
-        f"Above the dashed line a change is significant at 5%.{ON_LEAF}",
+        "Annual peaks with the medians of two periods, and Pettitt's probability of a change after each "
+        f"year. Above the dashed line a change is significant at 5%.{ON_LEAF}",
         alt="For each river, peaks against time beside a curve of the probability of a change.",
         rebuilds="suriano figure 1",
     )
@@ -360,7 +360,7 @@ if records:
 
 # %%
 floods = {record: annual_floods(record) for record in daily}
-models = {record: fit_floods(floods[record].table, choices[record].by_bic) for record in daily}
+models = {r: fit_floods(floods[r].table, choices[r].by_bic) for r in daily}
 
 # %% tags=["remove-input"]
 if not daily:
@@ -386,6 +386,11 @@ for record, found in floods.items():
         + found.area_assumed * " No basin area was given, so the window assumes 400 mm of runoff a year."
         + bool(model.dry_share) * f" In {percent(model.dry_share)} of the years there is no flow at all."
     )
+    if wet["direct"].sum() < wet["volume"].sum() / 2:
+        page.warn(
+            f"The floods of {name} are mostly base flow, so the river stays high before and after them. "
+            "A lone triangle leaves that water out, and the levels below are likely to be too low."
+        )
     if found.cut_short:
         page.warn(
             f"A gap or an end of the record cuts {plural(found.cut_short, 'flood')} short of full volume."
@@ -401,10 +406,10 @@ for record in daily:
     table, law = floods[record].table, choices[record].by_bic
     illustration = Spillway.scaled_to(table["peak"].mean(), table["volume"].mean())
     spillways[record] = Spillway(**spillway) if spillway else illustration
-    levels[record] = {
-        label: flood_levels(fit_floods(table.loc[part.index], law), spillways[record], simulated_years, seed)
-        for label, part in periods[record].items()
-    }
+    dam, levels[record] = spillways[record], {}
+    for label, part in periods[record].items():
+        model = fit_floods(table.loc[part.index], law)
+        levels[record][label] = flood_levels(model, dam, simulated_years, seed)
 
 # %% tags=["remove-input"]
 for record in daily:
@@ -445,7 +450,7 @@ for record in daily:
             "Levels are metres above its crest. For a real dam, set the `spillway` parameter of this "
             "notebook.",
         )
-    figure, axes = panels(3, columns=3, height=3.4)
+    figure, axes = panels(3, columns=3, height=3.8)
     cases = {f"{years} years": (whole, years) for years in (10, 20, 50, 100)}
     for ax, years in zip(axes[1:], (50, 100), strict=True):
         by_period = {label: (simulated, years) for label, simulated in levels[record].items()}

@@ -366,8 +366,10 @@ outlooks = {}
 for record in records:
     model = hindsight.get(record, forecasts[record])
     wetness = record.annual[record.annual.index.isin(model.years())]
-    years = {"Dry": wetness.idxmin(), "Wet": wetness.idxmax()}
-    outlooks[record] = {f"{kind} {year}": model.outlook(year, probability) for kind, year in years.items()}
+    outlooks[record] = {
+        f"{kind} {year}": model.outlook(year, probability)
+        for kind, year in (("Dry", wetness.idxmin()), ("Wet", wetness.idxmax()))
+    }
 
 # %% tags=["remove-input"]
 LOW, SHORT = f"Q{100 * probability:g}", dict(enumerate((name[:3] for name in MONTH_NAMES), start=1))
@@ -440,7 +442,7 @@ if page.published:
 #   0.8 shows skill only if climatology does worse.
 # - **The rain forecast is the hard part.** Results with observed rain are hindsight.
 # - **One tank has no soil and no snow.** It turns the same share of rain into flow in every season,
-#   and it never runs dry. On an ephemeral river Q95 may be zero when the model says it is not.
+#   and it never runs dry. On an ephemeral river the true Q95 is often zero, and the model's is not.
 # - **The fitted years must resemble the future.** After a [shift in the river](floods.ipynb), the
 #   forecast keeps drifting back to the old mean.
 # - **Twelve values of Q95 are not a 95% year.** Each holds for its own month. They give no probability

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from hydrolib.results import Result
 BASE_OVER_RISE = 2.67  # the triangular hydrograph of the US Soil Conservation Service
 # Times as shares of the base time. One of them is the peak, so every step sees a straight inflow.
 _TIMES = np.r_[np.linspace(0, 1 / BASE_OVER_RISE, 40, endpoint=False), np.linspace(1 / BASE_OVER_RISE, 1, 81)]
-_SHAPE = np.interp(_TIMES, [0, 1 / BASE_OVER_RISE, 1], [0, 1, 0])
+_SHAPE = np.asarray(np.interp(_TIMES, [0, 1 / BASE_OVER_RISE, 1], [0, 1, 0]))
 _NEWTON_STEPS = 4
 _WIDTH_OVER_HEAD = 20
 
@@ -88,7 +89,7 @@ def _heads(peak: np.ndarray, volume: np.ndarray, spillway: Spillway) -> Iterator
     area, slope = spillway.area, spillway.area_slope
     weir = spillway.coefficient * spillway.width * volume / peak  # hm³ in half the base time at 1 m of head
     root = np.zeros(len(peak))  # in the square root of the head, the balance is a convex polynomial
-    for step, inflow in zip(np.diff(_TIMES), _SHAPE[:-1] + _SHAPE[1:], strict=True):
+    for step, inflow in zip(np.diff(_TIMES), map(sum, pairwise(_SHAPE)), strict=True):
         out = weir * step
         known = root * root * (area + root * (slope / 2 * root - out)) + volume * (step * inflow)
         known = np.maximum(known, 1e-30)

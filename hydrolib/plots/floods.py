@@ -150,5 +150,5 @@ def plot_equal_levels(
         if grid.min() < level < grid.max():
             ax.contour(peaks, volumes, grid, [level], colors=colour, linewidths=0.8, linestyles="-")
     ax.set(xlabel=_PEAK, ylabel=_VOLUME, xlim=(0, None), ylim=(0, None))
-    ax.legend(loc="lower left", handletextpad=0, borderaxespad=0)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=max(1, int(4 * ax.get_position().width)))
     return ax

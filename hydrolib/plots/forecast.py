@@ -53,7 +53,8 @@ def plot_initial(forecast: DensityForecast, month: pd.Period, colour: str, axes:
     axes[0].ecdf(days, color=colour, label="Daily flows")
     axes[0].plot(law.edges, law.cdf, "--", color=PALETTE[0], label="Gamma law")
     axes[0].legend(loc="lower right")
-    axes[1].hist(days, bins=7, density=True, color=colour, alpha=0.5)
+    heights, *_ = axes[1].hist(days, bins=7, density=True, color=colour, alpha=0.5)
+    axes[1].set_ylim(0, 1.5 * np.max(heights))  # a gamma density can be infinite at zero
     axes[1].plot(law.centres, law.pdf, "--", color=PALETTE[0])
     for ax, label in zip(axes, ["Probability below", "Density (per m³/s)"], strict=True):
         ax.set(xlabel=_FLOW, ylabel=label, xlim=(0, 1.2 * days.max()))
