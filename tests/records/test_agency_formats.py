@@ -172,14 +172,9 @@ def test_ons_binary_width_is_found_when_the_size_fits_both(tmp_path, posts):
 
 def test_ons_workbook_of_stacked_blocks(tmp_path):
     book = openpyxl.Workbook()
-    book.active.append(
-        [
-            None,
-            None,
-            *["jan", "fev", "mar", "abr", "mai", "jun", "jul", "ago", "set", "out", "nov", "dez", "jan-dez"],
-        ]
-    )
-    for label, factor in (("FURNAS (6)", 2), ("SANTO ANTONIO (MADEIRA) (287)", 1)):
+    months = "jan fev mar abr mai jun jul ago set out nov dez jan-dez"
+    book.active.append([None, None, *months.split()])
+    for label, factor in (("FURNAS (6)", 2), ("SANTO ANTONIO (MADEIRA) (287)", 1), (None, 3)):
         for year, flows in zip((2001, 2002), MONTHLY.to_numpy().reshape(2, 12) * factor, strict=True):
             book.active.append([label if year == 2001 else None, year, *flows, flows.mean()])
         book.active.append([None, "med(2001 - 2002)", *[1] * 13])
@@ -188,6 +183,7 @@ def test_ons_workbook_of_stacked_blocks(tmp_path):
     record = read_record(tmp_path / "ons.xlsx", station=287)
     assert (record.name, record.format) == ("SANTO ANTONIO (MADEIRA)", "ONS workbook")
     assert_flows(record, MONTHLY)
+    assert list_stations(tmp_path / "ons.xlsx") == ["6", "287", "unnamed, line 10"]
 
 
 def test_snih_export_with_a_title_and_marked_values(tmp_path):

@@ -87,18 +87,20 @@ def text_stations(sheet: Sheet, options: Options) -> list[Station]:
 
 
 def workbook_stations(sheet: Sheet, options: Options) -> list[Station]:
-    """The stations of a year-by-month table, as ONS posts if all are labelled ``NAME (post)``."""
+    """The stations of a year-by-month table, as ONS posts if most are labelled ``NAME (post)``."""
     stations = wide_stations(sheet, options)
-    labels = [match for one in stations if (match := re.fullmatch(r"(.+?) *\((\d{1,3})\)", one.code or ""))]
-    if len(labels) < len(stations):
+    labels = [re.fullmatch(r"(.+?) *\((\d{1,3})\)", one.code or "") for one in stations]
+    if labels.count(None) >= len(labels) / 2:
         return stations
     return [
-        _post(label[2], label[1], one.read, "ONS workbook")
+        _post(label[2] if label else one.code, label[1] if label else None, one.read, "ONS workbook")
         for label, one in zip(labels, stations, strict=True)
     ]
 
 
-def _post(code: str, name: str | None, read: Callable[[], Reading], format: str | None = None) -> Station:
+def _post(
+    code: str | None, name: str | None, read: Callable[[], Reading], format: str | None = None
+) -> Station:
     def without_padding() -> Reading:
         reading = read()
         reading.format, reading.later_wins = format or reading.format, True

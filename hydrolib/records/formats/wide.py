@@ -32,13 +32,22 @@ def wide_stations(sheet: Sheet, options: Options) -> list[Station]:
     labels = [
         i for i in labels if role(cell(table.header, i)) in ("station", "name", "code") or _is_text(table, i)
     ]
-    parts = table.groups(labels[0]) if labels else {"": table}
+    parts = _blocks(table, labels[0]) if labels else {"": table}
     return [
         Station(
             code or None, None if code else station_name(table.titles), partial(_read, part, months, options)
         )
         for code, part in parts.items()
     ]
+
+
+def _blocks(table: Table, label: int) -> dict[str, Table]:
+    """The table by station. A block that starts the years again without a name is a station of its own."""
+    year = table.when["year"]
+    for above, row, line in zip(table.rows, table.rows[1:], table.lines[1:], strict=False):
+        if label < year and not row[label] and row[year] == table.rows[0][year] != above[year]:
+            row[label] = f"unnamed, line {line}"
+    return table.groups(label)
 
 
 def _is_text(table: Table, column: int) -> bool:
