@@ -157,11 +157,12 @@ records = page.require(years=10, method="The deficit method")
 from hydrolib.storage.inflow_laws import annual_inflow
 
 demand = Draft.parse(draft)
+lives = (1, 10, horizon, 100)
 families, laws, needs = {}, {}, {}
 for record in records:
     families[record], laws[record] = annual_inflow(record)  # in hm³ a year
-    yearly_draft = demand.mean_rate(record) * HM3_PER_YEAR
-    needs[record] = {n: deficit_distribution(laws[record], yearly_draft, n) for n in (1, 10, horizon, 100)}
+    volume = demand.mean_rate(record) * HM3_PER_YEAR
+    needs[record] = {n: deficit_distribution(laws[record], volume, n) for n in lives}
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records))
@@ -256,6 +257,8 @@ for record, law in laws.items():
             first, last = (number(needed.skew, 2) for needed in curves.values())
             skews.append(f"from {first} to {last} at a draft of {percent(share)}")
     readings.append(f"At {literal(record.name)} it goes {listing(skews)}.")
+    if law.support()[0] == 0 and law.cdf(law.mean() / 20) > 0.02:
+        readings.append("Its spikes are runs of years that bring almost nothing, each costing one draft.")
 axes[1].legend()
 figure.supxlabel("Maximum deficit, in standard deviations from its mean", fontsize=9.5)
 figure.supylabel("Density", fontsize=9.5)
@@ -267,7 +270,7 @@ page.figure(
 )
 page.say(
     f"A normal law has no skewness. Compare that of the deficit over 4 years and over {horizon}. "
-    f"{' '.join(readings)} Where it is positive, a margin of so many standard deviations understates "
+    f"{' '.join(readings)} With a positive skewness, a margin of so many standard deviations understates "
     "the rare, large needs. Read the quantile instead."
 )
 
@@ -300,8 +303,8 @@ if page.published:
     figure, axes = panels(6, columns=3, height=2.1, sharex=True, sharey=True)
     panel = iter(axes)
     for record in records:
-        for level, lives in ((30, (1, 2, 4, 8)), (60, (1, 2, 4)), (100, (1, 2, 4))):
-            cdfs = {plural(n, "year"): thesis.thesis_cdf(record.key, n, level) for n in lives}
+        for level, spans in ((30, (1, 2, 4, 8)), (60, (1, 2, 4)), (100, (1, 2, 4))):
+            cdfs = {plural(n, "year"): thesis.thesis_cdf(record.key, n, level) for n in spans}
             plot_lattice_shapes(cdfs, next(panel)).set_title(f"{record.name}, “{level}%”")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.supxlabel("Maximum deficit, in standard deviations from its mean", fontsize=9.5)
@@ -378,8 +381,8 @@ page.table(
     digits=2,
 )
 page.say(
-    " ".join(readings) + " One factor cannot serve every draft. At a low draft the worst drought is a "
-    "single year, and the order of the years hardly matters."
+    " ".join(readings) + " The factor suits droughts of several years. Where the worst drought is a "
+    "single year, as at a low draft on a steady river, the order of the years hardly matters."
 )
 
 # %% [markdown]
@@ -423,7 +426,7 @@ for ax, record in zip(axes, records, strict=True):
         f"Independent years asked for {number(annual.quantile(0.95))} hm³."
     )
     if annual.quantile(0.95) > safe:
-        reading += " That is more, because their law allows drier years than the monthly model does."
+        reading += " That is more, so their law must give worse droughts than the monthly model."
     if model.dry_share.any():
         reading += (
             " This river stops flowing, and zero has no logarithm. The model makes a month dry when $z$ is "

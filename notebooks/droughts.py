@@ -281,7 +281,10 @@ if page.published:
     )
 
 # %%
-minima = {record: annual_minima(record.flow, window if record.step == "day" else 1) for record in records}
+minima = {}
+for record in records:
+    length = window if record.step == "day" else 1
+    minima[record] = annual_minima(record.flow, length)
 
 # %% tags=["remove-input"]
 fits, rows = {}, {}
@@ -289,7 +292,12 @@ for record, lows in minima.items():
     try:
         fits[record] = {law.capitalize(): fit_low_flows(lows, law) for law in ("weibull", "lognormal")}
     except InputError as error:
-        stops = f" The minimum is zero in {(lows == 0).sum()} of {len(lows)} years." if any(lows == 0) else ""
+        stops = ""
+        if zeros := (lows == 0).sum():
+            stops = (
+                f" The minimum is zero in {zeros} of {len(lows)} years, so the low flow is zero for any "
+                f"return period above {np.ceil(10 * len(lows) / zeros) / 10:g} years."
+            )
         page.say(f"No law is fitted at **{literal(record.name)}**. {error}{stops}")
 SPAN = {"day": f"{window}-day", "month": "monthly"}
 if fits:
@@ -336,19 +344,20 @@ if rows:
     )
 
 # %% [markdown]
-# For droughts longer than a year, the paper takes the driest windows that do not overlap. That is
+# For droughts of many months, the paper takes the driest windows that do not overlap. That is
 # [Stall's method](low_flows.ipynb), which has its own chapter.
 #
 # ## How long they stay low
 #
 # The threshold should be the flow that the intake needs. Lacking that, we take a low quantile of the
-# record. Where that is zero, a dry step is one with no flow.
+# record. Where that is the lowest flow of all, such as zero, the steps at that flow are the dry ones.
 
 # %%
 spells = {}
 for record in records:
-    threshold = record.flow.quantile(dry_share) or record.flow[record.flow > 0].min()
-    spells[record] = dry_spells(record.flow, threshold)
+    flow = record.flow
+    threshold = max(flow.quantile(dry_share), flow[flow > flow.min()].min())
+    spells[record] = dry_spells(flow, threshold)
 
 # %% tags=["remove-input"]
 series, rows = {}, {}

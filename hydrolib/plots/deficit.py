@@ -15,7 +15,8 @@ from hydrolib.storage.deficit import DeficitDistribution
 def plot_sufficiency(curves: Mapping[str, DeficitDistribution], ax: Axes | None = None) -> Axes:
     """The chance that each capacity in hm³ suffices, a line per labelled distribution."""
     ax = axes_or_new(ax)
-    top = max(needed.quantile(0.995) or needed.capacity[-1] for needed in curves.values())
+    top = max(needed.quantile(0.995) for needed in curves.values())
+    top = top or max(needed.capacity[-1] for needed in curves.values())
     capacity = np.linspace(0, top, 300)
     for label, needed in curves.items():
         ax.plot(capacity, needed.cdf(capacity), label=label)

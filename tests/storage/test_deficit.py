@@ -60,6 +60,13 @@ def test_the_closed_forms(margin, years):
     assert needed.mean == pytest.approx(formulas.normal_mean(margin, years), abs=1e-4)
 
 
+def test_the_two_year_density_in_the_chapter_is_the_slope_of_the_closed_form():
+    a, y, root, norm = 0.7, 1.2, np.sqrt(2), stats.norm
+    both_dry = norm.pdf(y / root + a * root) * (2 * norm.cdf(y / root) - 1) / root
+    slope = (formulas.normal_cdf(y + 1e-5, a, 2) - formulas.normal_cdf(y - 1e-5, a, 2)) / 2e-5
+    assert slope == pytest.approx(2 * norm.cdf(a) * norm.pdf(a + y) + both_dry)
+
+
 def test_the_limit_is_the_integral_of_the_thesis_density_and_has_its_moments():
     odd = np.arange(1, 400, 2)
     area, _ = integrate.quad(
