@@ -32,10 +32,10 @@ page = Chapter("answer", stations)
 demand = Draft.parse(draft)
 terms = {"risk": risk, "horizon": horizon, "seed": seed}
 MEANINGS = {
-    "95% of months": "Supplies 95% of the recorded months",
-    "Sequent peak": "Never fails on the record",
-    "1977 method": "The thesis' method, for the same stated risk",
-    "Design model": "Design, allowing for longer droughts",
+    "95% of months": "95% of months supplied, on the record",
+    "Sequent peak": "Sequent peak: never fails on the record",
+    "1977 method": "1977 method: short memory",
+    "Design model": "Design model: long memory",
 }
 
 # %% tags=["remove-input"]
@@ -114,7 +114,8 @@ for record in page.records:
 #
 # They are active storage, for a reservoir that starts full and never rations. Evaporation, sediment,
 # flood space and a changing climate are left out. A shortfall is any month in which less than the
-# whole draft is supplied.
+# whole draft is supplied. The risks come from a cautious model, which allows for droughts longer than
+# any on record and for the doubt that a few decades leave about the mean flow.
 #
 # - [Design](design.ipynb) explains the risk and what moves it.
 # - [Sequent peak](sequent_peak.ipynb) shows the drought that sets the record's own need.

@@ -75,10 +75,10 @@ records = page.require(years=1, method="A storage–yield curve")
 from hydrolib import Draft, storage_for
 
 demand = Draft.parse(draft)
-needed = {
-    record: [storage_for(record.volumes, demand.volumes(record), share) for share in (1.0, 0.95)]
-    for record in records
-}
+needed = {}
+for record in records:
+    inflow, wanted = record.volumes, demand.volumes(record)
+    needed[record] = storage_for(inflow, wanted, 1.0), storage_for(inflow, wanted, 0.95)
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), sharey=True)
@@ -136,9 +136,9 @@ estimates = {record: hurst(record.annual) for record in records}
 for record, estimate in estimates.items():
     verdict = "Independent years are within that range."
     if estimate.low > 0.5:
-        verdict = "Its years cluster more than chance would explain."
+        verdict = "Independent years lie below that range."
     elif estimate.high < 0.5:
-        verdict = "Its wet and dry years alternate more than chance would explain."
+        verdict = "Independent years lie above that range: wet and dry tend to alternate."
     page.say(
         f"The {estimate.n} years of {literal(record.name)} give $H$ = {estimate.h:.2f}, with a 90% range of "
         f"{estimate.low:.2f} to {estimate.high:.2f}. {verdict}"
@@ -267,17 +267,17 @@ for record, capacity in quick.items():
 # %%
 from hydrolib.storage.design import supported_draft
 
-supported = {
-    record: supported_draft(record, answer.sequent_peak_hm3, pattern=demand, traces=4_000, **terms)
-    for record, answer in answers.items()
-}
+supported = {}
+for record in records:
+    capacity = answers[record].sequent_peak_hm3
+    supported[record] = supported_draft(record, capacity, pattern=demand, **terms)
 
 # %% tags=["remove-input"]
 for record, answer in answers.items():
     page.say(
         f"At {literal(record.name)}, {number(answer.sequent_peak_hm3)} hm³ supplied "
         f"{number(answer.draft_m3s)} m³/s throughout the record. At a risk of {percent(risk)} it supports "
-        f"about **{number(supported[record], 2)} m³/s**, which is "
+        f"**{number(supported[record])} m³/s**, which is "
         f"{percent(supported[record] / record.mean_flow)} of the mean."
     )
 
@@ -296,12 +296,18 @@ for record in records:
     for ax, table in zip(axes, (length, memory, seasons.rename(index=lambda kept: 100 * kept)), strict=True):
         ax.plot(table["design"], "o-", color=page.colour(record))
         ax.plot(table["sequent_peak"], ".--", color=page.colour(record), lw=1)
-    readings.append(
-        f"At {literal(record.name)} the design is {length['design'].iloc[-1]:.1f} years of mean flow"
-        + (f", against {length['design'].iloc[0]:.1f} from ten years of record" if len(length) > 1 else "")
-        + f". It would be {memory['design'][0.5]:.1f} with $H$ = 0.5 and {memory['design'][0.9]:.1f} with "
-        f"$H$ = 0.9. With no variation inside the year it would be {seasons['design'][0.0]:.1f}."
-    )
+    if base := length["design"].iloc[-1]:
+        short = (
+            f"Ten years of record would make it {number(length['design'].iloc[0] / base, 2)} times as large. "
+        )
+        readings.append(
+            f"At {literal(record.name)}, $H$ = 0.5 gives {number(memory['design'][0.5] / base, 2)} times the "
+            f"design and $H$ = 0.9 gives {number(memory['design'][0.9] / base, 2)} times. "
+            f"{short if len(length) > 1 else ''}"
+            f"With no variation inside the year, {percent(seasons['design'][0.0] / base)} of it remains."
+        )
+axes[0].set_yscale("symlog", linthresh=0.1, linscale=0.5)
+axes[0].yaxis.set_major_formatter("{x:g}")
 axes[0].set(title="Record length", xlabel="Years used", ylabel="Storage (years of mean flow)", ylim=(0, None))
 axes[1].set(title="Persistence", xlabel="Hurst coefficient")
 axes[2].set(title="Seasons", xlabel="Monthly variation kept (%)")
@@ -314,12 +320,12 @@ page.figure(
     "For part of a record it is the median of up to five stretches.",
     alt="Three panels of storage against record length, Hurst coefficient and strength of the seasons.",
 )
-page.say("\n\n".join(readings))
+page.say("\n\n".join(readings) or "At this draft the design needs no storage.")
 
 # %% [markdown]
 # A short record tends to make the sequent peak smaller, because it holds fewer droughts. The design
-# counts that ignorance against the river instead. Seasons can add less than one year's draft to the
-# storage. Persistence has no such limit.
+# counts that ignorance against the river instead. Seasons add at most about a year's draft to the
+# storage, so they matter most to a small reservoir. Persistence has no such limit.
 #
 # ## Where the method misleads
 #
@@ -357,8 +363,8 @@ for level in (0.5, 0.2, 0.05, 0.01):
     print(f"{level:>4.0%}: {number(capacity)} hm³, {capacity / (record.mean_flow * HM3_PER_YEAR):.1f} years")
 
 # %% [markdown] tags=["solution"]
-# The last step does. The risk curve has a long tail, made of the futures in which the river stays
-# below the draft for a decade or more.
+# Wherever storage is needed, the last step does. The risk curve has a long tail, made of the few
+# futures with very long droughts.
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 3.** The valley holds only twice the record's own need. Run that reservoir through the
@@ -371,7 +377,8 @@ from hydrolib.records.calendar import month_factors
 
 factors = month_factors(horizon, record.water_year)
 futures = fit_model(record, "persistent").generate(horizon, traces=1_000, seed=seed) * factors
-run = simulate(futures, answers[record].draft_m3s * factors, 2 * answers[record].sequent_peak_hm3)
+rates = np.tile(np.roll(demand.rates(record), 1 - record.water_year), horizon)
+run = simulate(futures, rates * factors, 2 * answers[record].sequent_peak_hm3)
 print(f"Futures with a shortfall: {run.failed.any(axis=1).mean():.0%}")
 print(f"Share of the water supplied, on average: {run.volumetric_reliability.mean():.1%}")
 print(f"In the worst twentieth of the futures: at most {np.quantile(run.volumetric_reliability, 0.05):.1%}")

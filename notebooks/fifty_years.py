@@ -120,11 +120,12 @@ from hydrolib.storage.split_sample import MODELS
 from hydrolib.storage.synthetic import synthetic_capacities
 
 record = page.records[0]
-inflow = later[record]
-needed = sequent_peak(inflow, answers[record].draft_m3s * hm3_per_m3s(inflow.index), cycles=1).capacity
+inflow, years = later[record], len(later[record]) // 12
+wanted = answers[record].draft_m3s * hm3_per_m3s(inflow.index)
+needed = sequent_peak(inflow, wanted, cycles=1).capacity
 for name, fit in MODELS.items():
-    futures = synthetic_capacities(record, fit(record), [draft], years=len(inflow) // 12, seed=seed)[draft]
-    print(f"{record.name}, {name}: {(futures >= needed).sum():,} of {len(futures):,} futures")
+    needs = synthetic_capacities(record, fit(record), [draft], years=years, seed=seed)
+    print(f"{record.name}, {name}: {(needs[draft] >= needed).sum()} of {len(needs):,}")
 
 # %% [markdown]
 # A model that gives almost no chance to what then happens is in trouble. Still, this is one river,
@@ -210,7 +211,7 @@ page.say(
 
 # %% [markdown]
 # The thesis' arithmetic is not at fault. Its model forgets a drought within months and takes the
-# mean of a few decades as exact. The rivers did neither.
+# mean of a few decades as exact. These rivers ran wet or dry for decades at a time.
 #
 # ## Where the test misleads
 
@@ -230,13 +231,15 @@ page.say(
 # - **The design model was chosen on these records.** Logarithms, cube roots and untransformed flows
 #   were tried, with other weights on $H$, and futures that continue from the end of the record.
 #   `benchmarks/design.py` scores the variants, and repeats the choice with each group of similar rivers
-#   left out in turn. Continuing from the record scores a little better. The model does without it,
-#   because a dam's life begins at some unknown date after its record ends.
+#   left out in turn. The best score comes from continuing the record with more weight on high $H$.
+#   The design model does neither: a dam's life begins at some unknown date after its record ends, and
+#   other regions may be less persistent.
 # - **Natural flows are computed.** Parts of some series are reconstructed and some posts are
 #   artificial. Errors there, and changes in land use, look like persistence.
 # - **ONS has revised the thesis' records**, most of all the 1930s at Três Marias. The first half of
 #   this chapter joins two editions of each river.
-# - **It is one country and one century.** To test your own region, pass your records to `split_sample`.
+# - **It is one country and one century.** Where years cluster less, the design model oversizes, and
+#   the 1977 method can have the better score. To test your region, pass its records to `split_sample`.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises

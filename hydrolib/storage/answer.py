@@ -240,7 +240,7 @@ def _record_warnings(record: Record) -> Iterator[str]:
         yield (
             f"Annual flow {'rises' if trend.slope > 0 else 'falls'} by "
             f"{abs(10 * trend.slope / record.mean_flow):.1%} of its mean a decade (Mann-Kendall, {p}). "
-            "Every figure here assumes that the river swings about the mean of the whole record."
+            "Every figure here takes that for a passing swing. If it lasts, they do not hold."
         )
 
 
