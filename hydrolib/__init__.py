@@ -8,6 +8,8 @@ _HOMES = {
     "InputError": "errors",
     "Record": "records.record",
     "read_record": "records.read",
+    "list_stations": "records.read",
+    "hurst": "structure.hurst",
     "fit_model": "structure.models",
     "mann_kendall": "structure.trend",
     "pettitt": "structure.trend",
@@ -16,9 +18,18 @@ _HOMES = {
     "simulate": "storage.simulation",
     "storage_for": "storage.reliability",
     "yield_for": "storage.reliability",
+    "Hedging": "storage.simulation",
+    "Lake": "storage.lake",
+    "PowerShape": "storage.lake",
+    "TableShape": "storage.lake",
+    "ModifiedRule": "storage.moran",
     "moran": "storage.moran",
     "deficit_distribution": "storage.deficit",
     "design_storage": "storage.design",
+    "capacity_risk": "storage.design",
+    "supported_draft": "storage.design",
+    "size_reservoir": "storage.answer",
+    "split_sample": "storage.split_sample",
 }
 __all__ = list(_HOMES)
 

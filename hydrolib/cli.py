@@ -106,14 +106,17 @@ def report(
     """Build the book for your own stations."""
     from hydrolib.publishing import edition, terminal
     from hydrolib.publishing.stations import read_stations, station_arguments
+    from hydrolib.storage.design import check_terms
     from hydrolib.storage.draft import Draft
 
     stations = [station for file in files for station in station_arguments(file, **read)]
-    result = edition.report(stations, draft=draft, risk=risk, horizon=horizon, seed=seed)
-    for record in read_stations(stations):
+    check_terms(risk, horizon, seed)
+    for station, record in zip(stations, read_stations(stations), strict=True):
         Draft.parse(draft).check_sustainable(record)
         terminal.warn(f"{record.name}: {warning}" for warning in record.warnings)
-    _publish(result, out, pdf)
+        if "station" in station:  # its name may come from a second file, which the chapters will not see
+            station.update(station=record.station or station["station"], name=record.name)
+    _publish(edition.report(stations, draft=draft, risk=risk, horizon=horizon, seed=seed), out, pdf)
 
 
 def _publish(edition: "Edition", out: Path, pdf: bool) -> None:

@@ -40,8 +40,8 @@ seepage = None  # share of the contents lost each month
 import numpy as np
 import pandas as pd
 
-from hydrolib.plots.dams import label_months, plot_heights, plot_seasons
-from hydrolib.plots.style import PALETTE, panels
+from hydrolib.plots.dams import plot_heights, plot_seasons
+from hydrolib.plots.style import PALETTE, label_months, panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import listing, literal, number, percent, plural
 from hydrolib.records.calendar import MONTH_NAMES, month_factors

@@ -31,7 +31,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.plots.moran import plot_distribution, plot_monthly_content
-from hydrolib.plots.style import PALETTE, panels
+from hydrolib.plots.style import PALETTE, label_months, panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import listing, literal, number, percent
 from hydrolib.records.calendar import HM3_PER_YEAR, MONTH_NAMES, month_factors
@@ -402,7 +402,7 @@ if page.published:
         for label, style, colour in zip(full, ("-", "o", "s", "--"), (0, 0, 1, 1), strict=True):
             ax.plot(range(12), full[label], style, color=PALETTE[colour], label=label)
         ax.set(title=record.name, xlabel="Month")
-        ax.set_xticks(range(12), [name[0] for name in MONTH_NAMES])
+        label_months(ax)
         fitted = thesis.monthly_laws(record.key)
         readings.append(
             f"{record.name} loses {percent(moran_errors.lost_in_a_year(record.key))} of its probability in "

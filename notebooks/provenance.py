@@ -36,8 +36,8 @@ files: list[Path] = sorted((DATA / "stations").glob("*.csv")) if page.published 
 sums = [{"File": file.name, "SHA-256": hashlib.sha256(file.read_bytes()).hexdigest()} for file in files]
 page.table(pd.DataFrame(sums), "checksums", "The data files, as `sha256sum` would print them.")
 page.say(
-    f"Every chapter that draws random numbers has a `seed` parameter, here {seed}, and uses NumPy's default "
-    "generator. Another seed moves a simulated figure by its sampling error."
+    f"Every chapter that draws random numbers has a `seed` parameter, here {seed}. "
+    "Another seed moves a simulated figure by its sampling error."
 )
 
 # %% [markdown] tags=["book-only"]

@@ -30,6 +30,7 @@ import pandas as pd
 from hydrolib.plots.records import plot_coverage, plot_flow_duration, plot_hydrograph, plot_regime
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
+from hydrolib.publishing.stations import describe
 from hydrolib.publishing.text import listing, literal, month, number, percent, plural
 from hydrolib.records.calendar import HM3_PER_YEAR, MONTH_NAMES
 from hydrolib.records.summary import summarise
@@ -85,24 +86,7 @@ if page.published:
     )
 
 # %% tags=["remove-input"]
-facts = {}
-for record in page.records:
-    read = summarise(record)
-    used = read["used"]
-    facts[record.name] = {
-        "Source": read["source"],
-        "Format": read["format"],
-        "Unit in the file": read["unit"].replace("3", "³"),
-        "Span": f"{read['first']} to {read['last']}",
-        "Values": plural(read["values"], read["step"]),
-        "Missing": f"{plural(read['missing'], read['step'])} in {plural(len(read['gaps']), 'gap')}"
-        if read["gaps"]
-        else "none",
-        "Zero flows": plural(read["zeros"], read["step"]) if read["zeros"] else "none",
-        "Months used": f"{used['first']} to {used['last']}" if used else "none",
-        "Of these, filled": number(used["filled"]) if used and used["filled"] else "none",
-        "Whole years": f"{used['years']}, from {MONTH_NAMES[record.water_year - 1]}" if used else "none",
-    }
+facts = {record.name: describe(record) for record in page.records}
 page.table(pd.DataFrame(facts), "read", "What each file holds, and the part that the methods use.")
 for record in page.records:
     name, gaps = literal(record.name), pd.DataFrame(summarise(record)["gaps"])

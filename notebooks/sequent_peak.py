@@ -35,6 +35,7 @@ from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import listing, literal, month, number, percent, plural
 from hydrolib.records.calendar import MONTH_NAMES
 from hydrolib.replication.thesis.sequent_peak import as_printed
+from hydrolib.replication.thesis.units import in_hm3
 from hydrolib.storage.storage_draft import record_need, seasonal_draft, storage_draft_table
 
 page = Chapter("sequent_peak", stations)
@@ -213,10 +214,8 @@ if page.published:
         printed_way = as_printed(record.key)
         ours = curves[record]["capacity_hm3"].iloc[2::2].to_numpy()
         gaps.append(np.abs(printed_way["Capacity (m³)"].to_numpy() / 1e6 / ours - 1).max())
-        in_hm3 = printed_way.rename(columns=lambda label: label.replace("m³", "hm³"))
-        in_hm3.iloc[:, :2] /= 1e6
         page.table(
-            in_hm3,
+            in_hm3(printed_way),
             page.slug(record, "thesis"),
             f"Sequent peak at {record.name} with the thesis' conventions.",
             digits={"Capacity (mean months)": 2},

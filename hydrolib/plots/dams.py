@@ -3,18 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from hydrolib.plots.style import PALETTE, axes_or_new
-from hydrolib.records.calendar import MONTH_NAMES
+from hydrolib.plots.style import PALETTE, axes_or_new, label_months
 from hydrolib.records.record import Record
 from hydrolib.storage.dam_height import Heights
 from hydrolib.storage.economics import Economics
-
-
-def label_months(ax: Axes, first_month: int = 1) -> Axes:
-    """Put the months' initials at 0 to 11 on the horizontal axis."""
-    ax.set_xticks(range(12), np.roll([name[0] for name in MONTH_NAMES], 1 - first_month))
-    ax.set_xlabel("Month")
-    return ax
 
 
 def plot_seasons(record: Record, flows: np.ndarray, colour: str = PALETTE[0], ax: Axes | None = None) -> Axes:

@@ -6,15 +6,10 @@ from matplotlib.axes import Axes
 
 from hydrolib.events.fokker_planck import Density
 from hydrolib.events.forecast import DensityForecast
-from hydrolib.plots.style import PALETTE, axes_or_new, decimal_years, mark_filled
-from hydrolib.records.calendar import MONTH_NAMES
+from hydrolib.plots.style import PALETTE, axes_or_new, decimal_years, label_months, mark_filled
 from hydrolib.records.record import Record
 
 _FLOW = "Flow (m³/s)"
-
-
-def _name_months(ax: Axes, months: pd.Index) -> None:
-    ax.set_xticks(range(0, 12, 2), [MONTH_NAMES[month - 1][:3] for month in months[::2]])
 
 
 def plot_realisations(record: Record, colour: str, ax: Axes | None = None) -> Axes:
@@ -22,7 +17,7 @@ def plot_realisations(record: Record, colour: str, ax: Axes | None = None) -> Ax
     ax, years = axes_or_new(ax), record.by_year
     ax.plot(years.to_numpy().T, color=colour, lw=0.6, alpha=0.4)
     ax.plot(years.mean().to_numpy(), color=PALETTE[0], lw=2)
-    _name_months(ax, years.columns)
+    label_months(ax, record.water_year)
     ax.set(ylabel=_FLOW, ylim=(0, None))
     return ax
 
@@ -67,7 +62,7 @@ def plot_outlooks(outlooks: pd.DataFrame, ax: Axes | None = None) -> Axes:
     styles = [("-o", PALETTE[1]), ("-s", PALETTE[4]), ("--", PALETTE[0])]
     for (label, flows), (style, colour) in zip(outlooks.items(), styles, strict=True):
         ax.plot(np.arange(12), flows.to_numpy(), style, color=colour, label=label)
-    _name_months(ax, outlooks.index)
+    label_months(ax, outlooks.index[0])
     ax.set(ylabel=_FLOW, ylim=(0, 1.5 * outlooks.max(axis=None) or None))
     ax.legend(loc="upper right")
     return ax

@@ -7,7 +7,14 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new, decimal_years, mark_filled
+from hydrolib.plots.style import (
+    PALETTE,
+    STATION_COLOURS,
+    axes_or_new,
+    decimal_years,
+    label_months,
+    mark_filled,
+)
 from hydrolib.records.calendar import MONTH_NAMES
 from hydrolib.records.record import Record
 
@@ -62,7 +69,7 @@ def plot_regime(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) 
     ax.fill_between(range(12), low, high, color=colour, alpha=0.2, lw=0, label="10% to 90%")
     ax.plot(flows.mean().to_numpy(), "o-", color=colour, label="Mean")
     ax.plot(median, "--", color=PALETTE[0], lw=1, label="Median")
-    ax.set_xticks(range(12), [MONTH_NAMES[month - 1][0] for month in flows.columns])
+    label_months(ax, record.water_year)
     ax.set(xlabel="Month", ylabel="Flow (m³/s)", ylim=(0, 1.2 * max(high.max(), flows.mean().max()) or 1))
     ax.legend(loc="upper center", ncols=3, columnspacing=1, borderaxespad=0)
     return ax

@@ -1,7 +1,6 @@
 """One look for every figure."""
 
 import math
-from typing import TYPE_CHECKING
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -9,8 +8,8 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-if TYPE_CHECKING:
-    from hydrolib.records.record import Record
+from hydrolib.records.calendar import MONTH_NAMES
+from hydrolib.records.record import Record
 
 # Both sets are safe for colour-blind readers. Stations keep the first to themselves.
 STATION_COLOURS = ("#0072B2", "#D55E00", "#117733", "#882255", "#332288", "#999933", "#44AA99", "#AA4499")
@@ -65,7 +64,14 @@ def decimal_years(periods: pd.PeriodIndex) -> pd.Index:
     return periods.year + (periods.month - 0.5) / 12
 
 
-def mark_filled(ax: Axes, record: "Record", series: pd.Series) -> Axes:
+def label_months(ax: Axes, first_month: int = 1) -> Axes:
+    """Put the months' initials at 0 to 11 on the horizontal axis."""
+    ax.set_xticks(range(12), [MONTH_NAMES[(first_month - 1 + step) % 12][0] for step in range(12)])
+    ax.set_xlabel("Month")
+    return ax
+
+
+def mark_filled(ax: Axes, record: Record, series: pd.Series) -> Axes:
     """Ring the estimated months of a monthly series that was plotted against `decimal_years`."""
     marked = series[series.index.isin(record.filled.index[record.filled])]
     if len(marked):

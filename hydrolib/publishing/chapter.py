@@ -10,6 +10,7 @@ import json
 import re
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from html import escape
 from typing import Any, TypeVar
 
@@ -27,6 +28,7 @@ from hydrolib.publishing.tables import Digits, csv_table, markdown_table
 from hydrolib.publishing.text import listing, literal, plural, unescaped
 from hydrolib.records.calendar import hm3_per_m3s
 from hydrolib.records.record import Record
+from hydrolib.replication.ledger import all_items
 from hydrolib.replication.sources import SOURCES, anchor_id, item_name
 from hydrolib.replication.thesis.conventions import STATIONS
 
@@ -179,7 +181,7 @@ class Chapter:
         caption = " ".join(caption.split())
         if not (rebuilds and self.published):
             return caption, []
-        ids, names = [], []
+        ids, credits = [], []
         for claim in rebuilds.split(";"):
             source, kind, listed = claim.split(maxsplit=2)
             numbers = []
@@ -187,8 +189,11 @@ class Chapter:
                 first, _, last = part.partition("-")
                 numbers += [str(n) for n in range(int(first), int(last) + 1)] if last else [first]
             ids += [anchor_id(source, kind, number) for number in numbers]
-            names.append(item_name(source, kind, numbers))
-        return f"{caption} Rebuilds {listing(names)} of {SOURCES[source]}.", ids
+            credits.append(item_name(source, kind, numbers))
+        credit = f"{listing(credits)} of {SOURCES[source]}"
+        if source != "thesis" and set(ids) <= _unavailable():
+            return f"{caption} Stands in for {credit}, whose data were not published.", ids
+        return f"{caption} Rebuilds {credit}.", ids
 
     def _png(self, figure: Figure) -> str:
         dollars = [record.name for record in self.records if "$" in record.name]
@@ -202,6 +207,11 @@ class Chapter:
             figure.savefig(picture, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
         plt.close(figure)
         return base64.b64encode(picture.getvalue()).decode()
+
+
+@cache
+def _unavailable() -> set[str]:
+    return {item.anchor.partition("#")[2] for item in all_items() if item.unavailable}
 
 
 def _fold_title(kind: str, caption: str, fold: bool | str) -> str:

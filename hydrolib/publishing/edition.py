@@ -65,7 +65,7 @@ def report(stations: list[dict[str, Any]], **settings: Any) -> Edition:
     files: dict[str, Path] = {}
     staged = []
     for station in stations:
-        path = Path(station["source"])
+        path = Path(station["source"]).expanduser()
         if path.is_file():
             # A folder each keeps files of the same name apart.
             name = f"stations/{len(files) + 1}/{path.name}"

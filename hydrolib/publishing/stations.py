@@ -1,4 +1,4 @@
-"""A notebook's `stations` parameter, read into records."""
+"""The stations that a notebook or a command is given: read, and described."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -7,8 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from hydrolib.errors import InputError
+from hydrolib.publishing.text import number, plural
+from hydrolib.records.calendar import MONTH_NAMES
 from hydrolib.records.read import list_stations, read_record
 from hydrolib.records.record import Record
+from hydrolib.records.summary import summarise
 from hydrolib.resources import DATA
 
 Station = str | Path | Record | Mapping[str, Any]
@@ -36,6 +39,26 @@ def read_stations(stations: Station | Sequence[Station]) -> list[Record]:
         copy = seen[station.name]
         records.append(station if copy == 1 else replace(station, name=f"{station.name} ({copy})"))
     return records
+
+
+def describe(record: Record) -> dict[str, str]:
+    """What a file holds and which part the methods use, in words."""
+    facts, step = summarise(record), record.step
+    used, gaps = facts["used"], facts["gaps"]
+    return {
+        "Source": record.source,
+        "Format": record.format,
+        "Unit in the file": record.unit.replace("3", "³"),
+        "Span": f"{facts['first']} to {facts['last']}",
+        "Values": plural(facts["values"], step),
+        "Their mean": f"{number(facts['mean_m3s'], 4)} m³/s",
+        "Missing": f"{plural(facts['missing'], step)} in {plural(len(gaps), 'gap')}" if gaps else "none",
+        "Zero flows": plural(facts["zeros"], step) if facts["zeros"] else "none",
+        "Rainfall": "yes" if facts["rainfall"] else "no",
+        "Months used": f"{used['first']} to {used['last']}" if used else "none",
+        "Of these, filled": number(used["filled"]) if used and used["filled"] else "none",
+        "Whole years": f"{used['years']}, from {MONTH_NAMES[record.water_year - 1]}" if used else "none",
+    }
 
 
 def station_files(stations: Station | Sequence[Station]) -> list[Path]:

@@ -10,9 +10,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
 
-from hydrolib.publishing.text import number, plural
+from hydrolib.publishing.stations import describe
+from hydrolib.publishing.text import number
 from hydrolib.records.record import Record
-from hydrolib.records.summary import summarise
 from hydrolib.replication.cells import STATUSES
 
 if TYPE_CHECKING:
@@ -84,35 +84,9 @@ def counter(label: str) -> Iterator[Callable[[int, int], None]]:
         yield update
 
 
-def describe(record: Record) -> dict[str, str]:
-    """The facts of a record, in words."""
-    facts, step = summarise(record), record.step
-    used, gaps = facts["used"], facts["gaps"]
-    missing = "none"
-    if gaps:
-        longest = max(gaps, key=lambda gap: gap["length"])
-        missing = f"{plural(facts['missing'], step)} in {plural(len(gaps), 'gap')}"
-        missing += f"; the longest from {longest['first']} to {longest['last']}"
-    stretch = "nothing: no month is complete"
-    if used:
-        stretch = f"{used['first']} to {used['last']}: {plural(used['years'], 'whole year')}"
-        stretch += f", {plural(used['filled'], 'month')} filled" if used["filled"] else ""
-    return {
-        "Station": record.name,
-        "Format": facts["format"],
-        "Unit in the file": facts["unit"],
-        "Span": f"{facts['first']} to {facts['last']}",
-        "Values": f"{plural(facts['values'], step)}, {number(facts['zeros'])} of them zero",
-        "Missing": missing,
-        "Mean of the values": f"{number(facts['mean_m3s'], 4)} m³/s",
-        "Rainfall": "yes" if facts["rainfall"] else "no",
-        "The methods use": stretch,
-    }
-
-
 def show_record(record: Record) -> None:
     """What `inspect` prints."""
-    show_table(["", ""], describe(record).items(), text_columns=2)
+    show_table(["", ""], {"Station": record.name, **describe(record)}.items(), text_columns=2)
     warn(record.notes, "Note", stderr=False)
     warn(record.warnings, stderr=False)
 

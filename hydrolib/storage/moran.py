@@ -129,7 +129,7 @@ def moran(
 
     Notes
     -----
-    The storage follows S' = max(min(S + X, K) - D, 0) (Leas and Domínguez, 1977, section 3.4). A step fails
+    The storage follows S' = max(min(S + X, K) - D, 0) (Leas Domínguez, 1977, section 3.4). A step fails
     if it releases less than D. Real rivers have runs of dry steps, which the chain ignores, so it
     understates failure; `simulate` on generated flows does not.
 

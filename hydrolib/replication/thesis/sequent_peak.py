@@ -18,7 +18,7 @@ def as_printed(key: str) -> pd.DataFrame:
         result = sequent_peak(volumes, draft)
         period = result.critical_period()
         rows[percent] = {
-            "Draft (m³ a month)": draft,
+            "Monthly draft (m³)": draft,
             "Capacity (m³)": result.capacity,
             "Critical period (months)": period.steps if period else 0,
             "Capacity (mean months)": result.capacity / volumes.mean(),
