@@ -7,3 +7,4 @@ _IN_CHECKOUT = not (PACKAGE / "_bundle").is_dir()
 
 ROOT = PACKAGE.parent if _IN_CHECKOUT else PACKAGE / "_bundle"
 DATA = ROOT / "data"
+BIBLIOGRAPHY = ROOT / "book" / "references.bib"

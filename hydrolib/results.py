@@ -30,5 +30,5 @@ def _brief(value: object) -> str:
     if isinstance(value, np.ndarray | pd.Series | pd.DataFrame):
         return " x ".join(f"{size:,}" for size in value.shape) + " values"
     if isinstance(value, Real) and not isinstance(value, int):
-        return f"{float(value):,.0f}" if abs(float(value)) >= 1e4 else f"{float(value):.4g}"
+        return f"{float(value):,.0f}" if abs(float(value)) >= 1e3 else f"{float(value):.4g}"
     return str(value).replace("\n", "\n  ")

@@ -56,9 +56,7 @@ for record in page.records:
         continue
     answer = answers[record] = size_reservoir(record, demand, **terms)
     own = answer.sequent_peak_hm3
-    task = (
-        f"To supply {number(answer.draft_m3s)} m³/s, {percent(answer.draft_share)} of its mean flow, {name}"
-    )
+    task = f"To supply {number(answer.draft_m3s)} m³/s, {percent(answer.draft_share)} of its mean flow, {name}"
     span = f"{month(record.monthly.index[0])} to {month(record.monthly.index[-1])}"
     if answer.design_hm3 is None:
         page.say(
@@ -85,7 +83,10 @@ for record in page.records:
 
     methods = answer.by_method().rename(index=MEANINGS).rename_axis("Reservoir")
     table = pd.DataFrame(
-        {"Capacity (hm³)": methods["capacity_hm3"], "Years of mean flow": methods["years_of_flow"]}
+        {
+            "Capacity (hm³)": methods["capacity_hm3"],
+            "Years of mean flow": methods["years_of_flow"],
+        }
     )
     if answer.design_hm3 is not None:
         table[f"Risk in {plural(horizon, 'year')} (%)"] = 100 * methods["risk"]
@@ -100,12 +101,19 @@ for record in page.records:
 
     figure, (ax,) = panels(height=2.9)
     if answer.design_hm3 is None:
-        plot_mass_curve(record, sequent_peak(record.volumes, demand.volumes(record)), page.colour(record), ax)
+        plot_mass_curve(
+            record,
+            sequent_peak(record.volumes, demand.volumes(record)),
+            page.colour(record),
+            ax,
+        )
         ax.legend(loc="best")
         caption = "Inflow less draft, summed over time. The storage needed is the curve's deepest fall."
     else:
         marks = answer.by_method()["capacity_hm3"].to_dict()
-        plot_risk_curve(design_storage(record, demand, **terms), marks, page.colour(record), ax)
+        plot_risk_curve(
+            design_storage(record, demand, **terms), marks, page.colour(record), ax
+        )
         caption = "The risk of each capacity under the design model. The markers are the rows of the table."
     page.figure(figure, page.slug(record, "storage"), caption, alt=caption)
 

@@ -80,19 +80,36 @@ from hydrolib.storage.comparison import Comparison
 
 shares = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0]
 comparisons = {record: Comparison(record, horizon, traces, seed) for record in records}
-curves = {record: comparison.curves(shares) for record, comparison in comparisons.items()}
+curves = {
+    record: comparison.curves(shares) for record, comparison in comparisons.items()
+}
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), height=4.2, sharey=True)
 bands = {}
 for ax, (record, curve) in zip(axes, curves.items(), strict=True):
     drafts = 100 * curve.index
-    bands[record] = np.quantile([comparisons[record].synthetic(a) for a in shares], [0.05, 0.95], axis=1)
-    ax.fill_between(
-        drafts, *bands[record], color=PALETTE[2], alpha=0.15, lw=0, label="90% of generated lives"
+    bands[record] = np.quantile(
+        [comparisons[record].synthetic(a) for a in shares], [0.05, 0.95], axis=1
     )
-    for method, colour, style in zip(curve, (1, 0, 2, 3, 6), ("s--", "o-", "^-", "D-.", "v:"), strict=True):
-        ax.plot(drafts, curve[method].where(curve[method] > 0), style, color=PALETTE[colour], label=method)
+    ax.fill_between(
+        drafts,
+        *bands[record],
+        color=PALETTE[2],
+        alpha=0.15,
+        lw=0,
+        label="90% of generated lives",
+    )
+    for method, colour, style in zip(
+        curve, (1, 0, 2, 3, 6), ("s--", "o-", "^-", "D-.", "v:"), strict=True
+    ):
+        ax.plot(
+            drafts,
+            curve[method].where(curve[method] > 0),
+            style,
+            color=PALETTE[colour],
+            label=method,
+        )
     ax.set(title=record.name, xlabel="Draft (% of the mean flow)", yscale="log")
     ax.yaxis.set_major_formatter("{x:g}")
 axes[0].set(ylabel="Storage (years of mean flow)")
@@ -115,7 +132,9 @@ for record, curve in curves.items():
         f"{peak.between(low, high).sum()} of the {len(shares)} drafts."
     )
     page.table(
-        (curve * record.mean_flow * HM3_PER_YEAR).rename(index=percent).rename_axis("Draft"),
+        (curve * record.mean_flow * HM3_PER_YEAR)
+        .rename(index=percent)
+        .rename_axis("Draft"),
         page.slug(record, "storage"),
         f"Storage in hm³ by each method at {literal(record.name)}.",
         fold=True,
@@ -147,7 +166,9 @@ CHANGES = {
 }
 walk = pd.DataFrame({record.name: found for record, found in steps.items()})
 page.table(
-    pd.concat([walk, pd.Series(CHANGES, name="What changes")], axis=1).rename_axis("Step"),
+    pd.concat([walk, pd.Series(CHANGES, name="What changes")], axis=1).rename_axis(
+        "Step"
+    ),
     "steps",
     f"Storage in years of mean flow for a draft of {demand}, taken as steady through the year.",
     digits=3,
@@ -159,7 +180,10 @@ for record, found in steps.items():
         f"At {literal(record.name)} the annual step changes the storage by {number(step, 2)} years of flow, "
         f"independence by {number(found.diff()['Independent years'], 2)}, and the fitted law by "
         f"{number(tail, 2)}."
-        + (" The first and last pull opposite ways, and hide each other in the total." * bool(cancel))
+        + (
+            " The first and last pull opposite ways, and hide each other in the total."
+            * bool(cancel)
+        )
     )
 
 # %% [markdown]
@@ -197,8 +221,16 @@ def verdict(record, claims, evidence):
         words = {tried: "yes", 0: "no" if tried else "not testable"}
         verdicts[record][claim] = words.get(held, f"at {held} of {tried} drafts")
     cases = np.hstack(list(claims.values()))
-    word = "does not hold" if not cases.any() else "holds" if cases.all() else "holds in part"
-    page.say(f"**At {literal(record.name)} it {word if cases.size else 'cannot be tested'}.** {evidence}")
+    word = (
+        "does not hold"
+        if not cases.any()
+        else "holds"
+        if cases.all()
+        else "holds in part"
+    )
+    page.say(
+        f"**At {literal(record.name)} it {word if cases.size else 'cannot be tested'}.** {evidence}"
+    )
 
 
 for record in records:
@@ -257,7 +289,10 @@ for record in records:
     named, near = found["type"].isin(["I", "III"]), found["gap"] <= conclusions.CLOSE
     verdict(
         record,
-        {"3. The criterion picks type I or III": named, "3. Type III is close to the capacities": near},
+        {
+            "3. The criterion picks type I or III": named,
+            "3. Type III is close to the capacities": near,
+        },
         f"On {number(traces)} lives the criterion picks type I or III at {named.sum()} of {len(found)} "
         f"drafts. Type III, fitted by moments, is close at {near.sum()} of the {len(found)}, and its "
         f"largest gap is {number(found['gap'].max(), 2)}.",
@@ -274,8 +309,13 @@ for record in records:
 # the gap from the shape at 100 years.
 
 # %% tags=["remove-input"]
-settled = {record: conclusions.settling(comparisons[record].law, (0.6, 0.9)) for record in records}
-for record in [record for record, found in settled.items() if found["mean"].min() < 1e-9]:
+settled = {
+    record: conclusions.settling(comparisons[record].law, (0.6, 0.9))
+    for record in records
+}
+for record in [
+    record for record, found in settled.items() if found["mean"].min() < 1e-9
+]:
     page.say(
         f"{literal(record.name)} varies so little from year to year that a draft of 60% needs no storage at "
         "an annual step. This conclusion and the next cannot be tested on it."
@@ -286,7 +326,8 @@ for record, found in settled.items():
     verdict(
         record,
         {
-            "4. The deficit's shape has settled by 50 years": gap[50] <= conclusions.CLOSE,
+            "4. The deficit's shape has settled by 50 years": gap[50]
+            <= conclusions.CLOSE,
             "4. It has settled by 4 years": gap[4] <= conclusions.CLOSE,
             "4. It settles sooner at a higher draft": gap[4][0.9] < gap[4][0.6],
         },
@@ -296,7 +337,10 @@ for record, found in settled.items():
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    gaps = [conclusions.settling(one.law, [1.6], (4, 100))["gap"].max() for one in comparisons.values()]
+    gaps = [
+        conclusions.settling(one.law, [1.6], (4, 100))["gap"].max()
+        for one in comparisons.values()
+    ]
     page.printed(
         "Why it seemed to settle at once",
         "Where the thesis means a draft of 60%, its deficit tables compute one of 160%. Such a reservoir "
@@ -317,14 +361,17 @@ for record, found in settled.items():
     verdict(
         record,
         {
-            "5. The mean deficit grows with the years": (mean[4] < mean[50]) & (mean[50] < mean[100]),
+            "5. The mean deficit grows with the years": (mean[4] < mean[50])
+            & (mean[50] < mean[100]),
             "5. It is proportional to the draft": abs(ratio / 1.5 - 1) <= 0.1,
         },
         f"At 90% the mean deficit over 4, 50 and 100 years is {listing(map(number, mean.loc[0.9]))} years of "
         f"flow. Over 50 years that draft needs {number(ratio, 2)} times the storage of 60%.",
     )
 page.table(
-    pd.DataFrame({record.name: found for record, found in verdicts.items()}).rename_axis("Claim"),
+    pd.DataFrame(
+        {record.name: found for record, found in verdicts.items()}
+    ).rename_axis("Claim"),
     "verdicts",
     "The five conclusions, claim by claim. Does each hold?",
 )
@@ -351,7 +398,9 @@ page.table(
 # %% tags=["solution"]
 from hydrolib import sequent_peak
 
-print(sequent_peak([5, 1, 2, 0, 7, 3], 2).capacity, sequent_peak([6, 2, 10], 4).capacity)
+print(
+    sequent_peak([5, 1, 2, 0, 7, 3], 2).capacity, sequent_peak([6, 2, 10], 4).capacity
+)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Repeat the walk from sequent peak to Moran's chain for the first station at a draft of
@@ -370,8 +419,13 @@ print(comparison.steps(0.9).round(3).to_string())
 # synthetic and deficit answers, "to be safe". What risk does that carry? What would you advise?
 
 # %% tags=["solution"]
-proposed, needs = curves[records[0]].loc[0.8].drop("Moran").max(), comparison.synthetic(0.8)
-print(f"{number(proposed)} years of flow fails in {percent(np.mean(needs > proposed))} of the lives.")
+proposed, needs = (
+    curves[records[0]].loc[0.8].drop("Moran").max(),
+    comparison.synthetic(0.8),
+)
+print(
+    f"{number(proposed)} years of flow fails in {percent(np.mean(needs > proposed))} of the lives."
+)
 print(f"A risk of 5% takes {number(np.quantile(needs, 0.95))}.")
 
 # %% [markdown] tags=["solution"]

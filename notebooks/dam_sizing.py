@@ -14,7 +14,9 @@ traces = 100
 years = 40  # in each trace
 reliability = 0.95  # the share of months to supply in full
 # The site, taken for every station. Whatever is left as None is replaced by an illustration.
-lake_table = None  # rows of [level in m, area in km², volume in hm³], from the bed upwards
+lake_table = (
+    None  # rows of [level in m, area in km², volume in hm³], from the bed upwards
+)
 outlet_level = None  # m; the water below it is dead storage
 evaporation = None  # mm a month: one value, or twelve from January
 lake_rain = None  # mm a month, likewise
@@ -118,8 +120,13 @@ simulate([0, 0, 0], draft=3, capacity=10, lake=upright).release
 # %% tags=["book-only", "remove-input"]
 def show_annex(letter, table, caption, digits):
     table = table.rename(columns=lambda name: name[:3])
-    rebuilds, title = f"horque table {letter}", f"Annex {letter}: {caption.split('.')[0]}"
-    page.table(table, f"annex-{letter}", caption, digits=digits, fold=title, rebuilds=rebuilds)
+    rebuilds, title = (
+        f"horque table {letter}",
+        f"Annex {letter}: {caption.split('.')[0]}",
+    )
+    page.table(
+        table, f"annex-{letter}", caption, digits=digits, fold=title, rebuilds=rebuilds
+    )
 
 
 if page.published:
@@ -131,10 +138,20 @@ if page.published:
         f"{number(skews.max())} in {skews.idxmax()}. Powers from {powers.min():.2f} to {powers.max():.2f} "
         "remove it."
     )
-    show_annex("A", horque.annex_a(), "Monthly inflows in thousands of m³. Two lost digits are restored.", 2)
+    show_annex(
+        "A",
+        horque.annex_a(),
+        "Monthly inflows in thousands of m³. Two lost digits are restored.",
+        2,
+    )
     show_annex("B", moments, "Moments of the monthly inflows.", 2)
     show_annex("C", normalised, "The inflows after their Box-Cox powers.", 3)
-    show_annex("D", horque.annex_d(), "Parameters of the paper's PAR(1) model. C marks |φ| below 1.", 3)
+    show_annex(
+        "D",
+        horque.annex_d(),
+        "Parameters of the paper's PAR(1) model. C marks |φ| below 1.",
+        3,
+    )
     show_annex("E", horque.annex_e(), "Residuals of the paper's model.", 4)
 
 # %% [markdown] tags=["book-only"]
@@ -146,10 +163,18 @@ if page.published:
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    right, as_printed = horque.coefficients(horque.normalised()), horque.annex_d().loc["φ"].astype(float)
-    choices = {"From the normalised volumes": right, "From the raw volumes (the paper)": as_printed}
+    right, as_printed = (
+        horque.coefficients(horque.normalised()),
+        horque.annex_d().loc["φ"].astype(float),
+    )
+    choices = {
+        "From the normalised volumes": right,
+        "From the raw volumes (the paper)": as_printed,
+    }
     figure, (ax,) = panels(height=2.7)
-    for shift, colour, (label, phi) in zip((-0.2, 0.2), PALETTE, choices.items(), strict=False):
+    for shift, colour, (label, phi) in zip(
+        (-0.2, 0.2), PALETTE, choices.items(), strict=False
+    ):
         ax.bar(np.arange(12) + shift, phi, 0.4, color=colour, label=label)
     label_months(ax).set(ylabel="φ", ylim=(None, 1.05))
     ax.legend(loc="upper left", ncols=2)
@@ -160,8 +185,13 @@ if page.published:
         alt="Pairs of bars for twelve months, close together except in a few dry months.",
     )
     worst = (right - as_printed).abs().nlargest(2).index
-    gaps = [f"{name} ({number(right[name], 2)} against {number(as_printed[name], 2)})" for name in worst]
-    samples = {label: horque.generate(phi, 1000, seed) for label, phi in choices.items()}
+    gaps = [
+        f"{name} ({number(right[name], 2)} against {number(as_printed[name], 2)})"
+        for name in worst
+    ]
+    samples = {
+        label: horque.generate(phi, 1000, seed) for label, phi in choices.items()
+    }
     effect = {}
     for label, sample in samples.items():
         run = simulate(sample, horque.extraction("May"), horque.useful_volume())
@@ -193,10 +223,20 @@ if page.published:
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    generated = samples["From the raw volumes (the paper)"].reshape(-1, 40, 12).mean(axis=1)
+    generated = (
+        samples["From the raw volumes (the paper)"].reshape(-1, 40, 12).mean(axis=1)
+    )
     low, high = np.quantile(generated, [0.025, 0.975], axis=0)
-    sample, recomputed = horque.annex("F").loc["Mean"], horque.annex("F").loc[horque.YEARS].mean()
-    comparison = {"Printed": sample, "From its cells": recomputed, "Model, 2.5%": low, "Model, 97.5%": high}
+    sample, recomputed = (
+        horque.annex("F").loc["Mean"],
+        horque.annex("F").loc[horque.YEARS].mean(),
+    )
+    comparison = {
+        "Printed": sample,
+        "From its cells": recomputed,
+        "Model, 2.5%": low,
+        "Model, 97.5%": high,
+    }
     page.say(
         "The random numbers were not printed, so the sample cannot be drawn again. It is a plausible draw: "
         f"{sample.between(low, high).sum()} of its 12 monthly means lie in the model's 95% range."
@@ -247,11 +287,16 @@ if page.published:
     tops = pd.Index([9, 9.5, 10, 10.5, 11, 12], name="Top level (m)")
     sample, may = samples["From the normalised volumes"], horque.extraction("May", 0.66)
     service = pd.Series(
-        [simulate(sample, may, volume).annual_reliability.mean() for volume in horque.useful_volume(tops)],
+        [
+            simulate(sample, may, volume).annual_reliability.mean()
+            for volume in horque.useful_volume(tops)
+        ],
         tops,
     )
     page.table(
-        service.to_frame("Years fully supplied").T.rename(columns=lambda top: f"{top:g} m"),
+        service.to_frame("Years fully supplied").T.rename(
+            columns=lambda top: f"{top:g} m"
+        ),
         "la-victoria-levels",
         "La Victoria by top level: 0.66 m³/s drawn in May, corrected coefficients, no gain on the lake.",
         digits=".1%",
@@ -269,10 +314,16 @@ if page.published:
 
 # %% tags=["remove-input"]
 demand = Draft.parse(draft)
-rainy = [record for record in page.records if record.rainfall is not None and record.years >= 8]
+rainy = [
+    record
+    for record in page.records
+    if record.rainfall is not None and record.years >= 8
+]
 if page.published:
     rainy = [read_record("leaf")]
-    page.say("The thesis' stations have no rainfall, so this test uses a different river, the Leaf River.")
+    page.say(
+        "The thesis' stations have no rainfall, so this test uses a different river, the Leaf River."
+    )
 elif not rainy:
     page.say(
         "This test needs eight years of flow with rainfall, which no station here has, so it is left out."
@@ -283,12 +334,20 @@ for record in rainy:
     except InputError as error:
         page.say(literal(error))
         continue
-    both = pd.DataFrame({"Measured": record.volumes, "From rain": runoff.volumes}).iloc[48:]
+    both = pd.DataFrame({"Measured": record.volumes, "From rain": runoff.volumes}).iloc[
+        48:
+    ]
     if both.isna().any(axis=None):
-        page.say(f"The rainfall of {literal(record.name)} has gaps, so no storage can be computed from it.")
+        page.say(
+            f"The rainfall of {literal(record.name)} has gaps, so no storage can be computed from it."
+        )
         continue
     needs = sequent_peak(both.T, demand.volumes(record).iloc[48:], cycles=1).capacity
-    summary = {"Mean (hm³/month)": both.mean(), "Sd (hm³/month)": both.std(), "Storage needed (hm³)": needs}
+    summary = {
+        "Mean (hm³/month)": both.mean(),
+        "Sd (hm³/month)": both.std(),
+        "Storage needed (hm³)": needs,
+    }
     page.table(
         pd.DataFrame(summary),
         page.slug(record, "runoff"),
@@ -319,7 +378,9 @@ records = page.require(years=10, method="The periodic model")
 
 # %%
 models = {record: fit_model(record, kind="par") for record in records}
-flows = {record: model.generate(years, traces, seed) for record, model in models.items()}
+flows = {
+    record: model.generate(years, traces, seed) for record, model in models.items()
+}
 
 # %% tags=["remove-input"]
 CHECKS = {
@@ -328,14 +389,24 @@ CHECKS = {
     "portmanteau_p": "Portmanteau p",
     "yearly_decay": "Left after a year",
 }
-checks = {(r.name, order): model.checks() for r in records for order, model in par_orders(r).items()}
+checks = {
+    (r.name, order): model.checks()
+    for r in records
+    for order, model in par_orders(r).items()
+}
 page.table(
     pd.DataFrame(checks).T.rename(columns=CHECKS).rename_axis(["Station", "Order"]),
     "orders",
     "Checks on each order, with residual autocorrelations up to 24 months.",
     digits=dict(zip(CHECKS.values(), (0, ".0%", 3, ".1%"), strict=True)),
 )
-PARAMETERS = {"power": "λ", "phi_1": "φ₁", "phi_2": "φ₂", "phi_3": "φ₃", "noise_sd": "Noise sd"}
+PARAMETERS = {
+    "power": "λ",
+    "phi_1": "φ₁",
+    "phi_2": "φ₂",
+    "phi_3": "φ₃",
+    "noise_sd": "Noise sd",
+}
 PARAMETERS |= {"dry_share": "Dry", "clipped_share": "Clipped"}
 for record, model in models.items():
     found = model.checks()
@@ -408,7 +479,10 @@ def site(record):
     yearly = record.mean_flow * month_factors(1).sum()
     shape = valley(yearly, lake_table)
     dead = 0.05 * yearly if lake_table is None else lake_table[0][2]
-    depths = (125 if evaporation is None else evaporation, 50 if lake_rain is None else lake_rain)
+    depths = (
+        125 if evaporation is None else evaporation,
+        50 if lake_rain is None else lake_rain,
+    )
     metres = (np.roll(depth, 1 - record.water_year) / 1000 for depth in depths)
     dead = dead if outlet_level is None else float(shape.volume(outlet_level))
     return Lake(shape, *metres, 0.001 if seepage is None else seepage, dead)
@@ -416,7 +490,9 @@ def site(record):
 
 def levels_to_try(lake, inflow, wanted):
     """From the outlet up to three times the storage that a sealed tank needs on a dry trace."""
-    largest = max(3 * np.quantile(storage_for(inflow, wanted, reliability), 0.8), wanted.mean())
+    largest = max(
+        3 * np.quantile(storage_for(inflow, wanted, reliability), 0.8), wanted.mean()
+    )
     volumes = lake.dead_storage + np.array([0, min(largest, lake.largest_capacity)])
     return np.linspace(*lake.shape.level(volumes), 13)
 
@@ -442,7 +518,9 @@ for ax, record in zip(axes, records, strict=True):
     lake, found = lakes[record], heights[record]
     sealed = Lake(lake.shape, dead_storage=lake.dead_storage)
     lossless = compare_heights(inflows[record], drafts[record], sealed, found.level)
-    plot_heights(found, lossless, reliability, page.colour(record), ax).set_title(record.name)
+    plot_heights(found, lossless, reliability, page.colour(record), ax).set_title(
+        record.name
+    )
     level, opening = found.level_for(reliability), f"At **{literal(record.name)}**"
     if np.isnan(level):
         readings.append(
@@ -459,7 +537,11 @@ for ax, record in zip(axes, records, strict=True):
             f"{opening} the water must stand at about **{level:,.1f} m** to supply {percent(reliability)} of "
             f"the months, with {number(float(live))} hm³ above the outlet. The lake "
             f"{'loses' if lost >= 0 else 'gains'} {percent(abs(lost))} of the inflow."
-            + ("" if np.isnan(without) else f" A sealed one would need {without:,.1f} m.")
+            + (
+                ""
+                if np.isnan(without)
+                else f" A sealed one would need {without:,.1f} m."
+            )
         )
 page.figure(
     figure,
@@ -477,7 +559,11 @@ HEADINGS = {
     "loss": "Net loss (hm³/month)",
 }
 for record in records:
-    table = heights[record].to_frame().rename(columns=HEADINGS, index=lambda level: round(level, 2))
+    table = (
+        heights[record]
+        .to_frame()
+        .rename(columns=HEADINGS, index=lambda level: round(level, 2))
+    )
     page.table(
         table.rename_axis("Top level (m)"),
         page.slug(record, "heights"),
@@ -504,7 +590,8 @@ for record in records:
     run = simulate(inflows[record], in_month[:, None], supply)
     # The first year is left out, because the full start favours an early month.
     deficit, spill = (
-        12 * series[..., 12:].mean(axis=(1, 2)) / supply for series in (run.shortfall, run.spill)
+        12 * series[..., 12:].mean(axis=(1, 2)) / supply
+        for series in (run.shortfall, run.spill)
     )
     for ax, share in zip(axes, (deficit, spill), strict=True):
         ax.plot(100 * share, "o-", color=page.colour(record))
@@ -516,15 +603,24 @@ for record in records:
         else f"At {literal(record.name)} the lake refills every year, whichever month is chosen."
     )
 for ax, name in zip(axes, ("Deficit", "Spill"), strict=True):
-    label_months(ax).set(title=name, xlabel="Month of extraction", ylabel="% of the yearly supply")
-figure.legend(axes[0].lines, [record.name for record in records], loc="outside lower center", ncols=3)
+    label_months(ax).set(
+        title=name, xlabel="Month of extraction", ylabel="% of the yearly supply"
+    )
+figure.legend(
+    axes[0].lines,
+    [record.name for record in records],
+    loc="outside lower center",
+    ncols=3,
+)
 page.figure(
     figure,
     "extraction",
     "Mean deficit and spill when a year's draft is taken in one month.",
     alt="Deficit and spill against the month of extraction; the two rise and fall together.",
 )
-page.say(" ".join(readings) + " Any water that is not supplied leaves as spill instead.")
+page.say(
+    " ".join(readings) + " Any water that is not supplied leaves as spill instead."
+)
 
 # %% [markdown]
 # ## Where the method misleads
@@ -562,7 +658,9 @@ from hydrolib import yield_for
 
 for name, depth in (("Gorge", 50), ("Plain", 5)):
     cone = Lake(PowerShape.through(depth, 100), evaporation=0.15)
-    print(f"{name}: {yield_for(np.zeros(12), 100, reliability=1, lake=cone):.1f} hm³ a month")
+    print(
+        f"{name}: {yield_for(np.zeros(12), 100, reliability=1, lake=cone):.1f} hm³ a month"
+    )
 
 # %% [markdown] tags=["solution"]
 # A sealed tank gives 8.3. The plain has ten times the surface for the same volume.
@@ -580,7 +678,9 @@ capacity = storage_for(inflow.ravel(), wanted, 0.9)
 for name, rule in (("No rule", None), ("Hedging", Hedging(trigger=0.5, supply=0.7))):
     run = simulate(inflow, wanted, capacity, hedging=rule)
     severe = np.mean(run.shortfall > 0.4 * run.draft)
-    print(f"{name}: {run.failed.mean():.1%} of months short, {severe:.1%} by more than 40%")
+    print(
+        f"{name}: {run.failed.mean():.1%} of months short, {severe:.1%} by more than 40%"
+    )
 
 # %% [markdown] tags=["solution"]
 # Hedging accepts small shortfalls in the hope of avoiding deep ones. That suits a town,

@@ -118,7 +118,9 @@ for years in (1, 2, 10, 100):
     found, root = deficit_distribution(stats.norm(10, 1), 10, years), np.sqrt(years)
     checks[years] = {
         "Mean, recursion": found.mean,
-        "Mean, formula": formulas.normal_mean(0, years) if years < 3 else formulas.ASYMPTOTIC_MEAN * root,
+        "Mean, formula": formulas.normal_mean(0, years)
+        if years < 3
+        else formulas.ASYMPTOTIC_MEAN * root,
         "P(d* ≤ √n), recursion": found.cdf(root),
         "P(d* ≤ √n), formula": formulas.normal_cdf(root, 0, years)
         if years < 3
@@ -215,17 +217,34 @@ page.table(
 # %% tags=["remove-input"]
 shares = (0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0)
 by_share = {
-    record: {share: deficit_distribution(law, share * law.mean(), horizon) for share in shares}
+    record: {
+        share: deficit_distribution(law, share * law.mean(), horizon)
+        for share in shares
+    }
     for record, law in laws.items()
 }
 figure, (ax,) = panels()
 readings = []
 for record, curve in by_share.items():
-    both = pd.DataFrame({share: (d.mean, d.quantile(0.95)) for share, d in curve.items()}).T
+    both = pd.DataFrame(
+        {share: (d.mean, d.quantile(0.95)) for share, d in curve.items()}
+    ).T
     both /= laws[record].mean()
     means = listing(f"{both[0][share]:.2f}" for share in (0.6, 0.8, 1.0))
-    ax.plot(100 * both.index, both[0], "o-", color=page.colour(record), label=f"{record.name}: mean")
-    ax.plot(100 * both.index, both[1], "--", color=page.colour(record), label=f"{record.name}: 5% risk")
+    ax.plot(
+        100 * both.index,
+        both[0],
+        "o-",
+        color=page.colour(record),
+        label=f"{record.name}: mean",
+    )
+    ax.plot(
+        100 * both.index,
+        both[1],
+        "--",
+        color=page.colour(record),
+        label=f"{record.name}: 5% risk",
+    )
     readings.append(
         f"At {literal(record.name)} the mean storage is {means} years of flow at drafts of 60%, 80% and 100%."
     )
@@ -238,7 +257,8 @@ page.figure(
     alt="Storage against draft, in curves that steepen as the draft nears the mean flow.",
 )
 page.say(
-    " ".join(readings) + " The storage is not proportional to the draft: each step costs more than the last."
+    " ".join(readings)
+    + " The storage is not proportional to the draft: each step costs more than the last."
 )
 
 # %% [markdown]
@@ -252,13 +272,17 @@ for record, law in laws.items():
     for share in (0.6, 1.0):
         short = deficit_distribution(law, share * law.mean(), 4)
         curves = {"4 years": short, f"{horizon} years": by_share[record][share]}
-        plot_shapes(curves, next(panel)).set_title(f"{record.name}, draft {percent(share)}")
+        plot_shapes(curves, next(panel)).set_title(
+            f"{record.name}, draft {percent(share)}"
+        )
         if short.cdf(0) < 0.99:
             first, last = (number(needed.skew, 2) for needed in curves.values())
             skews.append(f"from {first} to {last} at a draft of {percent(share)}")
     readings.append(f"At {literal(record.name)} it goes {listing(skews)}.")
     if law.support()[0] == 0 and law.cdf(law.mean() / 20) > 0.02:
-        readings.append("Its spikes are runs of years that bring almost nothing, each costing one draft.")
+        readings.append(
+            "Its spikes are runs of years that bring almost nothing, each costing one draft."
+        )
 axes[1].legend()
 figure.supxlabel("Maximum deficit, in standard deviations from its mean", fontsize=9.5)
 figure.supylabel("Density", fontsize=9.5)
@@ -284,7 +308,9 @@ page.say(
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    check = pd.concat([thesis.draft_check(record.key, seed=seed) for record in records], axis=1)
+    check = pd.concat(
+        [thesis.draft_check(record.key, seed=seed) for record in records], axis=1
+    )
     page.table(
         check.rename_axis("Calculation"),
         "draft-check",
@@ -304,10 +330,19 @@ if page.published:
     panel = iter(axes)
     for record in records:
         for level, spans in ((30, (1, 2, 4, 8)), (60, (1, 2, 4)), (100, (1, 2, 4))):
-            cdfs = {plural(n, "year"): thesis.thesis_cdf(record.key, n, level) for n in spans}
-            plot_lattice_shapes(cdfs, next(panel)).set_title(f"{record.name}, “{level}%”")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
-    figure.supxlabel("Maximum deficit, in standard deviations from its mean", fontsize=9.5)
+            cdfs = {
+                plural(n, "year"): thesis.thesis_cdf(record.key, n, level)
+                for n in spans
+            }
+            plot_lattice_shapes(cdfs, next(panel)).set_title(
+                f"{record.name}, “{level}%”"
+            )
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5
+    )
+    figure.supxlabel(
+        "Maximum deficit, in standard deviations from its mean", fontsize=9.5
+    )
     figure.supylabel("Density", fontsize=9.5)
     page.figure(
         figure,
@@ -366,8 +401,13 @@ for record, law in laws.items():
     row = {"Correlation": rho, "Factor": formulas.correlation_factor(rho)}
     for share in (0.6, 0.8, 0.9, 1.0):
         margin = (1 - share) * law.mean() / law.std()
-        with_rho, without = (sequent_peak(z.T + margin, 0, cycles=1).capacity.mean() for z in (linked, noise))
-        row[f"Simulated, {percent(share)}"] = with_rho / without if without > 0.01 else np.nan
+        with_rho, without = (
+            sequent_peak(z.T + margin, 0, cycles=1).capacity.mean()
+            for z in (linked, noise)
+        )
+        row[f"Simulated, {percent(share)}"] = (
+            with_rho / without if without > 0.01 else np.nan
+        )
     rows[record.name] = row
     found = pd.Series(row).iloc[2:].dropna()
     readings.append(
@@ -381,7 +421,8 @@ page.table(
     digits=2,
 )
 page.say(
-    " ".join(readings) + " The factor suits droughts of several years. Where the worst drought is a "
+    " ".join(readings)
+    + " The factor suits droughts of several years. Where the worst drought is a "
     "single year, as at a low draft on a steady river, the order of the years hardly matters."
 )
 
@@ -407,7 +448,8 @@ from hydrolib.storage.monthly_deficit import monthly_deficit_distribution
 
 models = {record: fit_model(record, order=1, noise="normal") for record in records}
 monthly = {
-    record: monthly_deficit_distribution(record, demand, horizon, model=models[record]) for record in records
+    record: monthly_deficit_distribution(record, demand, horizon, model=models[record])
+    for record in records
 }
 
 # %% tags=["remove-input"]
@@ -415,8 +457,12 @@ figure, axes = panels(len(records))
 levels, traces, readings = np.linspace(0.05, 0.95, 10), 2000, []
 for ax, record in zip(axes, records, strict=True):
     exact, annual, model = monthly[record], needs[record][horizon], models[record]
-    tried = synthetic_capacities(record, model, [demand], years=horizon, traces=traces, seed=seed).iloc[:, 0]
-    plot_sufficiency({"Monthly chain": exact, "Independent years": annual}, ax).set_title(record.name)
+    tried = synthetic_capacities(
+        record, model, [demand], years=horizon, traces=traces, seed=seed
+    ).iloc[:, 0]
+    plot_sufficiency(
+        {"Monthly chain": exact, "Independent years": annual}, ax
+    ).set_title(record.name)
     ax.plot(tried.quantile(levels), levels, "ko", mfc="white", label="Simulated months")
     safe = exact.quantile(0.95)
     reading = (
@@ -482,7 +528,9 @@ print(f"K = 2, three years: {deficit_distribution(wet_or_dry, 2, 3).cdf(2):.3f}"
 # %% tags=["solution"]
 normal, gamma = stats.norm(100, 30), stats.gamma((100 / 30) ** 2, scale=30**2 / 100)
 for volume in (60, 95):
-    sizes = [deficit_distribution(law, volume, 50).quantile(0.95) for law in (normal, gamma)]
+    sizes = [
+        deficit_distribution(law, volume, 50).quantile(0.95) for law in (normal, gamma)
+    ]
     print(f"Draft {volume}: normal {sizes[0]:.0f}, gamma {sizes[1]:.0f}")
 
 # %% [markdown] tags=["solution"]
@@ -498,8 +546,12 @@ for volume in (60, 95):
 law, years = laws[records[0]], records[0].years
 capacity = deficit_distribution(law, 0.9 * law.mean(), horizon).quantile(0.95)
 # A lower inflow has the same effect on the deficit as a higher draft.
-poorer = deficit_distribution(law, 0.9 * law.mean() + law.std() / np.sqrt(years), horizon)
-print(f"The risk of {number(capacity)} hm³ goes from 5% to {percent(1 - poorer.cdf(capacity))}.")
+poorer = deficit_distribution(
+    law, 0.9 * law.mean() + law.std() / np.sqrt(years), horizon
+)
+print(
+    f"The risk of {number(capacity)} hm³ goes from 5% to {percent(1 - poorer.cdf(capacity))}."
+)
 
 # %% [markdown] tags=["solution"]
 # An error of that size or more, in that direction, happens to about one record in six. The 5% is the

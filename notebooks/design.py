@@ -138,7 +138,9 @@ for record, estimate in estimates.items():
     if estimate.low > 0.5:
         verdict = "Independent years lie below that range."
     elif estimate.high < 0.5:
-        verdict = "Independent years lie above that range: wet and dry tend to alternate."
+        verdict = (
+            "Independent years lie above that range: wet and dry tend to alternate."
+        )
     page.say(
         f"The {estimate.n} years of {literal(record.name)} give $H$ = {estimate.h:.2f}, with a 90% range of "
         f"{estimate.low:.2f} to {estimate.high:.2f}. {verdict}"
@@ -199,7 +201,9 @@ answers = {record: size_reservoir(record, demand, **terms) for record in records
 figure, axes = panels(len(records), height=3.3)
 for ax, (record, answer) in zip(axes, answers.items(), strict=True):
     marks = answer.by_method()["capacity_hm3"].to_dict()
-    plot_risk_curve(designs[record], marks, page.colour(record), ax).set_title(record.name)
+    plot_risk_curve(designs[record], marks, page.colour(record), ax).set_title(
+        record.name
+    )
 page.figure(
     figure,
     "risk",
@@ -217,7 +221,11 @@ for record, answer in answers.items():
         digits={"Years of mean flow": 2, "Risk (%)": 1},
     )
     own = answer.sequent_peak_hm3
-    ratio = f" The design is {number(answer.design_hm3 / own, 2)} times the record's own need." if own else ""
+    ratio = (
+        f" The design is {number(answer.design_hm3 / own, 2)} times the record's own need."
+        if own
+        else ""
+    )
     if answer.thesis_1977_risk is not None:
         page.say(
             f"The 1977 method states a risk of {percent(risk)}. The design model puts the same reservoir at "
@@ -249,7 +257,9 @@ quick = {record: gould_dincer(record, demand, reliability=0.95) for record in re
 
 # %% tags=["remove-input"]
 for record, capacity in quick.items():
-    simulated = storage_for(record.volumes, demand.volumes(record), 0.95, measure="annual")
+    simulated = storage_for(
+        record.volumes, demand.volumes(record), 0.95, measure="annual"
+    )
     page.say(
         f"For {literal(record.name)} the formula gives {number(capacity)} hm³. On the record, supplying 95% "
         f"of the years in full takes {number(simulated)} hm³."
@@ -292,14 +302,20 @@ figure, axes = panels(3, columns=3, sharey=True)
 readings = []
 for record in records:
     study = Sensitivity(record, demand, **terms)
-    length, memory, seasons = study.to_length(), study.to_persistence(), study.to_seasons()
-    for ax, table in zip(axes, (length, memory, seasons.rename(index=lambda kept: 100 * kept)), strict=True):
+    length, memory, seasons = (
+        study.to_length(),
+        study.to_persistence(),
+        study.to_seasons(),
+    )
+    for ax, table in zip(
+        axes,
+        (length, memory, seasons.rename(index=lambda kept: 100 * kept)),
+        strict=True,
+    ):
         ax.plot(table["design"], "o-", color=page.colour(record))
         ax.plot(table["sequent_peak"], ".--", color=page.colour(record), lw=1)
     if base := length["design"].iloc[-1]:
-        short = (
-            f"Ten years of record would make it {number(length['design'].iloc[0] / base, 2)} times as large. "
-        )
+        short = f"Ten years of record would make it {number(length['design'].iloc[0] / base, 2)} times as large. "
         readings.append(
             f"At {literal(record.name)}, $H$ = 0.5 gives {number(memory['design'][0.5] / base, 2)} times the "
             f"design and $H$ = 0.9 gives {number(memory['design'][0.9] / base, 2)} times. "
@@ -308,10 +324,20 @@ for record in records:
         )
 axes[0].set_yscale("symlog", linthresh=0.1, linscale=0.5)
 axes[0].yaxis.set_major_formatter("{x:g}")
-axes[0].set(title="Record length", xlabel="Years used", ylabel="Storage (years of mean flow)", ylim=(0, None))
+axes[0].set(
+    title="Record length",
+    xlabel="Years used",
+    ylabel="Storage (years of mean flow)",
+    ylim=(0, None),
+)
 axes[1].set(title="Persistence", xlabel="Hurst coefficient")
 axes[2].set(title="Seasons", xlabel="Monthly variation kept (%)")
-figure.legend(axes[0].lines[::2], [record.name for record in records], loc="outside upper right", ncols=3)
+figure.legend(
+    axes[0].lines[::2],
+    [record.name for record in records],
+    loc="outside upper right",
+    ncols=3,
+)
 page.figure(
     figure,
     "sensitivity",
@@ -360,7 +386,9 @@ print(f"With r₁ = 0.3: {independent * 1.3 / 0.7:.2f} years of mean flow")
 record = records[0]
 for level in (0.5, 0.2, 0.05, 0.01):
     capacity = np.quantile(designs[record].needs, 1 - level)
-    print(f"{level:>4.0%}: {number(capacity)} hm³, {capacity / (record.mean_flow * HM3_PER_YEAR):.1f} years")
+    print(
+        f"{level:>4.0%}: {number(capacity)} hm³, {capacity / (record.mean_flow * HM3_PER_YEAR):.1f} years"
+    )
 
 # %% [markdown] tags=["solution"]
 # Wherever storage is needed, the last step does. The risk curve has a long tail, made of the few
@@ -376,12 +404,18 @@ from hydrolib import fit_model, simulate
 from hydrolib.records.calendar import month_factors
 
 factors = month_factors(horizon, record.water_year)
-futures = fit_model(record, "persistent").generate(horizon, traces=1_000, seed=seed) * factors
+futures = (
+    fit_model(record, "persistent").generate(horizon, traces=1_000, seed=seed) * factors
+)
 rates = np.tile(np.roll(demand.rates(record), 1 - record.water_year), horizon)
 run = simulate(futures, rates * factors, 2 * answers[record].sequent_peak_hm3)
 print(f"Futures with a shortfall: {run.failed.any(axis=1).mean():.0%}")
-print(f"Share of the water supplied, on average: {run.volumetric_reliability.mean():.1%}")
-print(f"In the worst twentieth of the futures: at most {np.quantile(run.volumetric_reliability, 0.05):.1%}")
+print(
+    f"Share of the water supplied, on average: {run.volumetric_reliability.mean():.1%}"
+)
+print(
+    f"In the worst twentieth of the futures: at most {np.quantile(run.volumetric_reliability, 0.05):.1%}"
+)
 
 # %% [markdown] tags=["solution"]
 # A high risk of *some* shortfall can go with nearly all the water delivered. Farmers who can leave

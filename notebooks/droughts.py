@@ -162,12 +162,20 @@ if page.published:
         fold=True,
         rebuilds="guevara table 1",
     )
-    four = {f"{law.capitalize()}, {method}": fit_low_flows(example, law, method) for law, method in FITS}
-    drawn = {name: four[name] for name in ("Weibull, graphical", "Weibull, likelihood", "Lognormal, moments")}
+    four = {
+        f"{law.capitalize()}, {method}": fit_low_flows(example, law, method)
+        for law, method in FITS
+    }
+    drawn = {
+        name: four[name]
+        for name in ("Weibull, graphical", "Weibull, likelihood", "Lognormal, moments")
+    }
     graphical = four["Weibull, graphical"]
     figure, (left, right) = panels(2)
     plots.plot_weibull_paper(graphical, left).set_title("Weibull paper")
-    plots.plot_low_flow_frequency(drawn, ax=right, seed=seed).set_title("Frequency curves")
+    plots.plot_low_flow_frequency(drawn, ax=right, seed=seed).set_title(
+        "Frequency curves"
+    )
     left.legend()
     right.legend()
     page.figure(
@@ -180,7 +188,11 @@ if page.published:
     )
     table = pd.DataFrame(
         {
-            name: {"Shape": fit.shape, "Floor ε": fit.bound, "u or median": fit.characteristic}
+            name: {
+                "Shape": fit.shape,
+                "Floor ε": fit.bound,
+                "u or median": fit.characteristic,
+            }
             | {f"T = {period}": fit.flow(period) for period in PERIODS[1:]}
             for name, fit in four.items()
         }
@@ -217,7 +229,9 @@ if page.published:
     )
     first = counted.index[:18]
     page.table(
-        pd.DataFrame({"Wiser's model": chain.expected(first), "Observed": counted["spells"][:18]}),
+        pd.DataFrame(
+            {"Wiser's model": chain.expected(first), "Observed": counted["spells"][:18]}
+        ),
         "paper-wiser",
         "Spells of each length by Wiser's model.",
         digits={"Wiser's model": 1},
@@ -226,7 +240,10 @@ if page.published:
     )
     figure, axes = panels(2, sharey=True)
     for ax, shortest in zip(axes, guevara.SHORTEST, strict=True):
-        both = [fit_spell_series(lengths, series, shortest) for series in ("geometric", "logarithmic")]
+        both = [
+            fit_spell_series(lengths, series, shortest)
+            for series in ("geometric", "logarithmic")
+        ]
         plots.plot_spell_lengths(lengths, both, ax=ax).set_title(
             f"Fitted to spells of {shortest} days or more"
         )
@@ -245,9 +262,16 @@ if page.published:
         "very long. The logarithmic series "
         f"from two days on expects {right['logarithmic, d ≥ 2'][30]:.1f} of those long spells."
     )
-    shown = [*range(1, 26), *counted.index[(counted.index > 25) & (counted["spells"] > 0)]]
+    shown = [
+        *range(1, 26),
+        *counted.index[(counted.index > 25) & (counted["spells"] > 0)],
+    ]
     page.table(
-        right.loc[shown].join(as_printed.iloc[:-3, 1:].where(right.notna()).add_suffix(", paper's formula")),
+        right.loc[shown].join(
+            as_printed.iloc[:-3, 1:]
+            .where(right.notna())
+            .add_suffix(", paper's formula")
+        ),
         "paper-series",
         "Spells of each length or more, by the two series. The last four columns repeat the paper's errors.",
         digits=dict.fromkeys(right.columns[1:], 1),
@@ -290,7 +314,10 @@ for record in records:
 fits, rows = {}, {}
 for record, lows in minima.items():
     try:
-        fits[record] = {law.capitalize(): fit_low_flows(lows, law) for law in ("weibull", "lognormal")}
+        fits[record] = {
+            law.capitalize(): fit_low_flows(lows, law)
+            for law in ("weibull", "lognormal")
+        }
     except InputError as error:
         stops = ""
         if zeros := (lows == 0).sum():
@@ -304,7 +331,9 @@ if fits:
     figure, axes = panels(len(fits), columns=min(len(fits), 3))
     for ax, (record, both) in zip(axes, fits.items(), strict=True):
         plots.plot_low_flow_frequency(both, page.colour(record), ax, seed=seed)
-        ax.set(title=record.name, ylabel=f"{SPAN[record.step].capitalize()} minimum (m³/s)")
+        ax.set(
+            title=record.name, ylabel=f"{SPAN[record.step].capitalize()} minimum (m³/s)"
+        )
     axes[0].legend()
     page.figure(
         figure,
@@ -314,7 +343,9 @@ if fits:
     )
 for record, both in fits.items():
     weibull, lognormal = both.values()
-    limits = weibull.limits(PERIODS, seed=seed).set_axis(["Weibull", "Lower limit", "Upper limit"], axis=1)
+    limits = weibull.limits(PERIODS, seed=seed).set_axis(
+        ["Weibull", "Lower limit", "Upper limit"], axis=1
+    )
     rows[record.name] = limits.assign(Lognormal=lognormal.flow(PERIODS))
     flow, lower, upper = map(number, limits.loc[10])
     reading = [
@@ -323,7 +354,9 @@ for record, both in fits.items():
         weibull.note,
     ]
     if weibull.zero_share:
-        reading.append(f"The minimum is zero in {percent(weibull.zero_share)} of the years.")
+        reading.append(
+            f"The minimum is zero in {percent(weibull.zero_share)} of the years."
+        )
     if weibull.flow(100):
         reading.append(
             f"At 100 years the Weibull law gives {number(weibull.flow(100))} m³/s and the lognormal "
@@ -363,13 +396,18 @@ for record in records:
 series, rows = {}, {}
 for record, found in spells.items():
     try:
-        series[record] = [fit_spell_series(found.lengths, name) for name in ("geometric", "logarithmic")]
+        series[record] = [
+            fit_spell_series(found.lengths, name)
+            for name in ("geometric", "logarithmic")
+        ]
     except InputError as error:
         page.say(f"No series is fitted at **{literal(record.name)}**. {error}")
 if series:
     figure, axes = panels(len(series), columns=min(len(series), 3))
     for ax, (record, both) in zip(axes, series.items(), strict=True):
-        plots.plot_spell_lengths(spells[record].lengths, both, record.step, page.colour(record), ax)
+        plots.plot_spell_lengths(
+            spells[record].lengths, both, record.step, page.colour(record), ax
+        )
         ax.set_title(record.name)
     axes[0].legend()
     page.figure(
@@ -385,11 +423,19 @@ for record, (geometric, logarithmic) in series.items():
     verdict = "Over all the spells, neither series is clearly the likelier."
     if abs(lead) > 2:  # one series is over seven times as likely as the other
         verdict = f"Over all the spells, the {'logarithmic' if lead > 0 else 'geometric'} is the likelier."
-    rare, common = (number(fit.at_least(longest["length"]), 2) for fit in (geometric, logarithmic))
-    state = (
-        "with no flow" if record.flow.quantile(dry_share) == 0 else f"below {number(found.threshold)} m³/s"
+    rare, common = (
+        number(fit.at_least(longest["length"]), 2) for fit in (geometric, logarithmic)
     )
-    cut = f" A gap or an end of the record may have shortened {found.cut} of the spells." if found.cut else ""
+    state = (
+        "with no flow"
+        if record.flow.quantile(dry_share) == 0
+        else f"below {number(found.threshold)} m³/s"
+    )
+    cut = (
+        f" A gap or an end of the record may have shortened {found.cut} of the spells."
+        if found.cut
+        else ""
+    )
     page.say(
         f"**{literal(record.name)}** has {plural(len(found.lengths), 'spell')} {state}, lasting "
         f"{number(found.lengths.mean(), 2)} {record.step}s on average. The longest began in "
@@ -431,9 +477,18 @@ rows = {}
 for record in records:
     if record.step != "day" or minima[record].empty:
         continue
-    means = record.flow.groupby(record.flow.index.asfreq("M")).agg(lambda days: days.mean(skipna=False))
-    by_span = {plural(days, "day"): annual_minima(record.flow, days) for days in sorted({1, window, 30})}
-    rows[record.name] = pd.DataFrame(by_span | {"Calendar month": annual_minima(means)}).dropna().median()
+    means = record.flow.groupby(record.flow.index.asfreq("M")).agg(
+        lambda days: days.mean(skipna=False)
+    )
+    by_span = {
+        plural(days, "day"): annual_minima(record.flow, days)
+        for days in sorted({1, window, 30})
+    }
+    rows[record.name] = (
+        pd.DataFrame(by_span | {"Calendar month": annual_minima(means)})
+        .dropna()
+        .median()
+    )
     daily, by_month = rows[record.name].iloc[[0, -1]]
     seen = dry_spells(means, spells[record].threshold)
     page.say(
@@ -474,7 +529,9 @@ if rows:
 
 # %% tags=["solution"]
 chain = wiser([1, 2, 3, 14], steps=100)
-print(f"a = {chain.dry_to_wet}, b = {chain.wet_to_dry}, chance = {(1 - chain.dry_to_wet) ** 13:.1%}")
+print(
+    f"a = {chain.dry_to_wet}, b = {chain.wet_to_dry}, chance = {(1 - chain.dry_to_wet) ** 13:.1%}"
+)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Fit the lognormal law to the nine minima at the start of this chapter. Then add three
@@ -496,7 +553,9 @@ for sample in (nine, [*nine, 0, 0, 0]):
 
 # %% tags=["solution"]
 flow, lower, upper = fit_low_flows(guevara.minima()).limits(50, seed=seed).iloc[0]
-print(f"The 50-year low flow is {flow:.2f} m³/s, with 90% limits of {lower:.2f} and {upper:.2f}.")
+print(
+    f"The 50-year low flow is {flow:.2f} m³/s, with 90% limits of {lower:.2f} and {upper:.2f}."
+)
 
 # %% [markdown] tags=["solution"]
 # The estimate passes, but the demand lies well inside its limits, and it would leave almost nothing in

@@ -173,7 +173,9 @@ if first is second:
         "the same statistics, to show the effect of correlation alone.",
     )
 elif len(records) > 2:
-    page.say(f"This section takes the first two stations, {literal(first.name)} and {literal(second.name)}.")
+    page.say(
+        f"This section takes the first two stations, {literal(first.name)} and {literal(second.name)}."
+    )
 
 # %%
 from hydrolib.storage.pooling import compare_pooling
@@ -187,11 +189,15 @@ for rho in (-0.4, 0, 0.4, 0.7, 1):
     pooling[yearly_correlation] = compare_pooling(pair, both_drafts, risk)
 
 # %% tags=["remove-input"]
-curve = pd.DataFrame({rho: vars(found) | {"saving": found.saving} for rho, found in pooling.items()}).T
+curve = pd.DataFrame(
+    {rho: vars(found) | {"saving": found.saving} for rho, found in pooling.items()}
+).T
 figure, (ax,) = panels(height=2.9)
 ax.plot(curve.separate, "o--", color=PALETTE[5], label="Separate")
 ax.plot(curve.pooled, "o-", color=PALETTE[0], label="Pooled")
-ax.set(xlabel="Correlation of the two rivers' yearly flows", ylabel="Total storage (hm³)")
+ax.set(
+    xlabel="Correlation of the two rivers' yearly flows", ylabel="Total storage (hm³)"
+)
 ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
 
 shared = pd.concat([first.volumes, second.volumes], axis=1, join="inner")
@@ -227,7 +233,9 @@ if observed is not None:
         f"{percent(on_record.saving)}. Whether the two can in fact be linked is another question."
     )
 elif first is not second:
-    page.say("The records share fewer than ten years, too few to say where on the curve these rivers lie.")
+    page.say(
+        "The records share fewer than ten years, too few to say where on the curve these rivers lie."
+    )
 
 # %% [markdown]
 # ## The economic optimum
@@ -237,7 +245,9 @@ elif first is not second:
 
 # %% tags=["remove-input"]
 if (cost_curve is None) != (penalty is None):
-    raise InputError("Give both `cost_curve` and `penalty`, in one currency, or neither.")
+    raise InputError(
+        "Give both `cost_curve` and `penalty`, in one currency, or neither."
+    )
 if cost_curve is None:
     page.note(
         "Illustrative prices",
@@ -252,7 +262,10 @@ def prices(record):
     if cost_curve is not None:
         return cost_curve, penalty
     yearly = drafts[record].sum()
-    largest = sequent_peak(inflows[record], drafts[record], cycles=1).capacity.max() or yearly / 12
+    largest = (
+        sequent_peak(inflows[record], drafts[record], cycles=1).capacity.max()
+        or yearly / 12
+    )
     capacities = largest * np.linspace(0, 1, 31) ** 2
     return np.c_[capacities, 100 * (capacities / yearly) ** 0.8], 200 / yearly
 
@@ -264,7 +277,9 @@ economics = {}
 for record in records:
     curve, price = prices(record)
     inflow = inflows[record][:300]  # a mean needs fewer traces than a quantile
-    economics[record] = economic_capacity(inflow, drafts[record], curve, price, discount_rate=discount_rate)
+    economics[record] = economic_capacity(
+        inflow, drafts[record], curve, price, discount_rate=discount_rate
+    )
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records))
@@ -282,7 +297,9 @@ for record, found in economics.items():
     near = total.index[total <= 1.05 * best.total]
     ending = f"Capacities from {number(near[0])} to {number(near[-1])} hm³ cost within 5% of it."
     if best.capacity in (total.index[0], total.index[-1]):
-        ending = "That is an end of the cost curve, not a balance between the two costs."
+        ending = (
+            "That is an end of the cost curve, not a balance between the two costs."
+        )
     page.say(
         f"At **{literal(record.name)}** the cheapest capacity is **{number(best.capacity)} hm³**. It "
         f"supplies {percent(best.time_reliability)} of the months, and its risk of some shortfall in "
@@ -293,9 +310,16 @@ optima = {
     for record, found in economics.items()
     for factor in (0.25, 1, 4, 16)
 }
-HEADINGS = {"capacity": "Capacity (hm³)", "time_reliability": "Months supplied", "risk": "Risk"}
+HEADINGS = {
+    "capacity": "Capacity (hm³)",
+    "time_reliability": "Months supplied",
+    "risk": "Risk",
+}
 page.table(
-    pd.DataFrame(optima).T[list(HEADINGS)].rename(columns=HEADINGS).rename_axis(["Station", "Penalty"]),
+    pd.DataFrame(optima)
+    .T[list(HEADINGS)]
+    .rename(columns=HEADINGS)
+    .rename_axis(["Station", "Penalty"]),
     "penalty",
     "The cheapest capacity as the penalty changes.",
     digits={"Months supplied": ".1%", "Risk": ".0%"},
@@ -326,7 +350,9 @@ page.table(
 # %% tags=["solution"]
 for rho in (0, -0.7):
     variance = 30**2 + 10**2 - 2 * rho * 30 * 10
-    print(f"Correlation {rho}: sd {variance**0.5:.1f}, storage up by {variance / 30**2 - 1:.0%}")
+    print(
+        f"Correlation {rho}: sd {variance**0.5:.1f}, storage up by {variance / 30**2 - 1:.0%}"
+    )
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Two towns on independent rivers each build for a 5% risk. What is the risk that at

@@ -73,20 +73,33 @@ for ax, (record, inflow) in zip(axes, later.items(), strict=True):
     wanted = answer.draft_m3s * factors
     need = sequent_peak(inflow, wanted, cycles=1)
     ax.fill_between(
-        decimal_years(inflow.index), need.deficit, color=page.colour(record), lw=0, label="Deficit"
+        decimal_years(inflow.index),
+        need.deficit,
+        color=page.colour(record),
+        lw=0,
+        label="Deficit",
     )
     for method, capacity in answer.by_method()["capacity_hm3"].iloc[1:].items():
         ax.axhline(capacity, color=METHODS[method][0], ls="--", lw=1.2, label=method)
         short = inflow.index[simulate(inflow, wanted, capacity).failed]
-        rows[record.name, method] = capacity, len(short), month(short[0]) if len(short) else "none"
+        rows[record.name, method] = (
+            capacity,
+            len(short),
+            month(short[0]) if len(short) else "none",
+        )
     ax.set(title=record.name, xlabel="Year", ylabel="Volume (hm³)", ylim=(0, None))
     ax.yaxis.set_major_formatter("{x:,.0f}")
 
     _, failures, first = rows[record.name, "1977 method"]
     verdict = (
-        f"falls short in {plural(failures, 'month')}, starting in {first}" if failures else "never fails"
+        f"falls short in {plural(failures, 'month')}, starting in {first}"
+        if failures
+        else "never fails"
     )
-    drought, change = need.critical_period(), inflow.sum() / factors.sum() / record.mean_flow - 1
+    drought, change = (
+        need.critical_period(),
+        inflow.sum() / factors.sum() / record.mean_flow - 1,
+    )
     readings.append(
         f"**{record.name}** ran {percent(abs(change))} {'above' if change > 0 else 'below'} the thesis' "
         f"mean. Its worst drawdown, from {month(inflow.index[drought.first])} to "
@@ -103,7 +116,11 @@ page.figure(
     alt="Deficit against time at each station, with horizontal lines at three capacities.",
 )
 page.say("\n\n".join(readings))
-table = pd.DataFrame(rows.values(), list(map(": ".join, rows)), ["Capacity (hm³)", "Months short", "First"])
+table = pd.DataFrame(
+    rows.values(),
+    list(map(": ".join, rows)),
+    ["Capacity (hm³)", "Months short", "First"],
+)
 page.table(
     table.rename_axis("Reservoir"),
     "designs",
@@ -152,14 +169,20 @@ for name, fit in MODELS.items():
 from hydrolib.storage.split_sample import ons_posts, split_sample
 
 posts = ons_posts()
-test = split_sample(posts, ["60%", "80%"], fit_years=40, risk=risk, traces=traces, seed=seed)
+test = split_sample(
+    posts, ["60%", "80%"], fit_years=40, risk=risk, traces=traces, seed=seed
+)
 
 # %% tags=["remove-input"]
 summary = test.to_frame()
 exceeded, size = summary["exceeded"], summary["median_size"]
 page.table(
     pd.DataFrame(
-        {"Exceeded (%)": 100 * exceeded, "Score": summary["score"], "Median size over the sequent peak": size}
+        {
+            "Exceeded (%)": 100 * exceeded,
+            "Score": summary["score"],
+            "Median size over the sequent peak": size,
+        }
     ).rename_axis("Method"),
     "brazil",
     f"{summary['cases'].iloc[0]} designs by each method on {len(posts)} records. Both models state a risk of "
@@ -257,9 +280,15 @@ for capacity in (1, 15):
 # conclude about the 1977 method? And going backwards?
 
 # %% tags=["solution"]
-alone = split_sample(read_record("salto-osorio-ons"), ["60%", "80%"], fit_years=40, seed=seed)
+alone = split_sample(
+    read_record("salto-osorio-ons"), ["60%", "80%"], fit_years=40, seed=seed
+)
 cases = alone.cases.query("method == '1977 method'")
-print(cases[["direction", "draft", "design", "needed", "exceeded"]].round(1).to_string(index=False))
+print(
+    cases[["direction", "draft", "design", "needed", "exceeded"]]
+    .round(1)
+    .to_string(index=False)
+)
 
 # %% [markdown] tags=["solution"]
 # The verdict depends on which half was the drier. One river cannot test a risk.
@@ -273,7 +302,9 @@ peak = test.cases.query("method == 'Sequent peak'")
 for factor in (1, 2, 4, 8, 16, 32):
     error = np.log1p(peak["needed"]) - np.log1p(factor * peak["design"])
     score = np.maximum(0.95 * error, -0.05 * error).mean()
-    print(f"Factor {factor:>2}: exceeded in {(error > 1e-9).mean():.1%}, score {score:.3f}")
+    print(
+        f"Factor {factor:>2}: exceeded in {(error > 1e-9).mean():.1%}, score {score:.3f}"
+    )
 
 # %% [markdown] tags=["solution"]
 # A factor of several times does nearly as well as the design model, which is a useful check on it.

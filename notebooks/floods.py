@@ -67,9 +67,13 @@ print(f"Sharp flood: {sharp:.2f} m. Long flood: {long:.2f} m.")
 
 # %% tags=["remove-input"]
 figure, axes = panels(2, height=2.7, sharex=True, sharey=True)
-for ax, (name, *flood) in zip(axes, [("Sharp", 800, 60), ("Long", 400, 240)], strict=True):
+for ax, (name, *flood) in zip(
+    axes, [("Sharp", 800, 60), ("Long", 400, 240)], strict=True
+):
     routed = route_flood(*flood, weir)
-    plots.plot_routing(routed, ax).set_title(f"{name} flood: the lake rises {routed['level'].max():.2f} m")
+    plots.plot_routing(routed, ax).set_title(
+        f"{name} flood: the lake rises {routed['level'].max():.2f} m"
+    )
 page.figure(
     figure,
     "routing",
@@ -144,7 +148,9 @@ if page.published:
     test = suriano.likelihood_table()["Two periods"]
     figure, axes = panels(2)
     plots.plot_laws(laws, ax=axes[0]).set_title("Lognormal laws of the peak")
-    plots.plot_cloud(suriano.flood_model(), bermejo, axes[1]).set_title("Synthetic floods, 1971–2011")
+    plots.plot_cloud(suriano.flood_model(), bermejo, axes[1]).set_title(
+        "Synthetic floods, 1971–2011"
+    )
     page.figure(
         figure,
         "bermejo-model",
@@ -263,9 +269,13 @@ periods = {record: split_periods(peaks[record]) for record in records}
 if records:
     figure, axes = panels(2 * len(records), height=2.3)
     for record, left, right in zip(records, axes[::2], axes[1::2], strict=True):
-        plots.plot_periods(periods[record], page.colour(record), left).set_title(record.name)
+        plots.plot_periods(periods[record], page.colour(record), left).set_title(
+            record.name
+        )
         left.set_ylabel(f"Largest {record.step} (m³/s)")
-        series = {"Peaks": peaks[record]} | ({"Annual means": record.annual} if record.years > 2 else {})
+        series = {"Peaks": peaks[record]} | (
+            {"Annual means": record.annual} if record.years > 2 else {}
+        )
         plots.plot_pettitt(series, page.colour(record), right)
     page.figure(
         figure,
@@ -283,13 +293,21 @@ for record, jump in jumps.items():
         f"mean peak of {number(jump.mean_before)} to {number(jump.mean_after)} m³/s (p = "
         f"{number(jump.p, 2)}). Sen's slope is {number(trend.slope, 2)} m³/s a year (p = "
         f"{number(trend.p, 2)}). "
-        + ("At the 5% level the peaks have changed." if changed else "Chance alone could give both.")
+        + (
+            "At the 5% level the peaks have changed."
+            if changed
+            else "Chance alone could give both."
+        )
     )
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
     means = page.records[0].annual
-    jump, plain, corrected = pettitt(means), mann_kendall(means), mann_kendall(means, hamed_rao=True)
+    jump, plain, corrected = (
+        pettitt(means),
+        mann_kendall(means),
+        mann_kendall(means, hamed_rao=True),
+    )
     ratio = likelihood_ratio(means.loc[: jump.change], means.loc[jump.change + 1 :])
     page.printed(
         "The shift that the thesis noticed",
@@ -317,18 +335,28 @@ for record, choice in choices.items():
         plain, corrected = mann_kendall(part), mann_kendall(part, hamed_rao=True)
         row = {"S": plain.s, "z": plain.z, "p": plain.p, "p, Hamed-Rao": corrected.p}
         tests[record.name, label] = row | {"Slope (m³/s a year)": plain.slope}
-    hundred_year = {name: law.isf(0.01 / (peaks[record] > 0).mean()) for name, law in choice.laws.items()}
+    hundred_year = {
+        name: law.isf(0.01 / (peaks[record] > 0).mean())
+        for name, law in choice.laws.items()
+    }
     scores[record.name] = choice.scores.assign(**{"100-year peak (m³/s)": hundred_year})
     _, *parts = (part[part > 0] for part in periods[record].values())
     verdict = "It is too short to split."
     if parts:
         ratio = likelihood_ratio(*parts, choice.by_bic)
-        verdict = f"The likelihood ratio is {number(ratio.statistic)} (p = {number(ratio.p, 2)}): " + (
-            "the two periods differ, though a split picked from the data flatters this test."
-            if ratio.p < 0.05
-            else "one law can serve both periods."
+        verdict = (
+            f"The likelihood ratio is {number(ratio.statistic)} (p = {number(ratio.p, 2)}): "
+            + (
+                "the two periods differ, though a split picked from the data flatters this test."
+                if ratio.p < 0.05
+                else "one law can serve both periods."
+            )
         )
-    by_aic = "as does AIC" if choice.by_aic == choice.by_bic else f"and AIC the {choice.by_aic}"
+    by_aic = (
+        "as does AIC"
+        if choice.by_aic == choice.by_bic
+        else f"and AIC the {choice.by_aic}"
+    )
     page.say(
         f"At {literal(record.name)} BIC picks the {choice.by_bic} law, {by_aic}. The four laws put the "
         f"largest {record.step} of a century between {number(min(hundred_year.values()))} and "
@@ -364,7 +392,9 @@ models = {r: fit_floods(floods[r].table, choices[r].by_bic) for r in daily}
 
 # %% tags=["remove-input"]
 if not daily:
-    page.say("This step needs a daily record with ten years of floods, and none was given.")
+    page.say(
+        "This step needs a daily record with ten years of floods, and none was given."
+    )
 for record, found in floods.items():
     name, colour, model = literal(record.name), page.colour(record), models[record]
     wet = found.table.query("peak > 0")
@@ -383,8 +413,10 @@ for record, found in floods.items():
         f"With a window of {found.window} days, the year's largest flood lasts {days:.0f} days on average "
         f"and carries {number(wet['volume'].mean())} hm³, of which "
         f"{percent(wet['direct'].sum() / wet['volume'].sum())} is direct flow."
-        + found.area_assumed * " No basin area was given, so the window assumes 400 mm of runoff a year."
-        + bool(model.dry_share) * f" In {percent(model.dry_share)} of the years there is no flow at all."
+        + found.area_assumed
+        * " No basin area was given, so the window assumes 400 mm of runoff a year."
+        + bool(model.dry_share)
+        * f" In {percent(model.dry_share)} of the years there is no flow at all."
     )
     if wet["direct"].sum() < wet["volume"].sum() / 2:
         page.warn(
@@ -414,10 +446,15 @@ for record in daily:
 # %% tags=["remove-input"]
 for record in daily:
     name, colour, model = literal(record.name), page.colour(record), models[record]
-    wet, whole = floods[record].table.query("peak > 0"), next(iter(levels[record].values()))
+    wet, whole = (
+        floods[record].table.query("peak > 0"),
+        next(iter(levels[record].values())),
+    )
     residuals = wet["volume"] - model.volume(wet["peak"])
     figure, axes = panels(4, height=2.7)
-    plots.plot_laws(choices[record].laws, wet["peak"], axes[0]).set_title("Laws of the peak")
+    plots.plot_laws(choices[record].laws, wet["peak"], axes[0]).set_title(
+        "Laws of the peak"
+    )
     plots.plot_regression(model, wet, colour, axes[1]).set_title("Volume against peak")
     plots.plot_residuals(residuals, colour, axes[2]).set_title("Scatter about the line")
     plots.plot_cloud(model, whole, axes[3]).set_title("Synthetic floods")
@@ -441,7 +478,11 @@ for record in daily:
 
 # %% tags=["remove-input"]
 for record in daily:
-    name, dam, whole = literal(record.name), spillways[record], next(iter(levels[record].values()))
+    name, dam, whole = (
+        literal(record.name),
+        spillways[record],
+        next(iter(levels[record].values())),
+    )
     size = f"a weir {number(dam.width)} m wide on a lake of {number(dam.area)} km²"
     if not spillway:
         page.note(
@@ -453,8 +494,12 @@ for record in daily:
     figure, axes = panels(3, columns=3, height=3.8)
     cases = {f"{years} years": (whole, years) for years in (10, 20, 50, 100)}
     for ax, years in zip(axes[1:], (50, 100), strict=True):
-        by_period = {label: (simulated, years) for label, simulated in levels[record].items()}
-        plots.plot_equal_levels(by_period, dam, ax).set(title=f"{years}-year level", ylabel="")
+        by_period = {
+            label: (simulated, years) for label, simulated in levels[record].items()
+        }
+        plots.plot_equal_levels(by_period, dam, ax).set(
+            title=f"{years}-year level", ylabel=""
+        )
     plots.plot_equal_levels(cases, dam, axes[0]).set_title("Whole record")
     page.figure(
         figure,
@@ -466,10 +511,17 @@ for record in daily:
     rows = {}
     for label, simulated in levels[record].items():
         pairs = simulated.pairs(20)
-        rows[label] = {f"{years}-year level (m)": simulated.level(years) for years in (20, 50, 100)}
+        rows[label] = {
+            f"{years}-year level (m)": simulated.level(years) for years in (20, 50, 100)
+        }
         for part in "peak", "volume":
-            rarity = [1 / (getattr(simulated, part) >= x).mean() for x in pairs[part].agg(["min", "max"])]
-            rows[label][f"T of the {part} (years)"] = " to ".join(f"{years:.0f}" for years in rarity)
+            rarity = [
+                1 / (getattr(simulated, part) >= x).mean()
+                for x in pairs[part].agg(["min", "max"])
+            ]
+            rows[label][f"T of the {part} (years)"] = " to ".join(
+                f"{years:.0f}" for years in rarity
+            )
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Period")
     page.table(
         table,
@@ -481,7 +533,11 @@ for record in daily:
     rise = table["100-year level (m)"] - dam.crest
     page.say(
         f"On the whole record the lake rises {number(rise.iloc[0])} m once in a century. "
-        + (f"Each period alone would say {listing(map(number, rise.iloc[1:]))} m. " if len(rise) > 1 else "")
+        + (
+            f"Each period alone would say {listing(map(number, rise.iloc[1:]))} m. "
+            if len(rise) > 1
+            else ""
+        )
         + f"The 20-year level comes from peaks whose own return periods run from {table.iloc[0, 3]} years."
     )
 
@@ -492,7 +548,10 @@ if page.published:
         leaf.rainfall.index.year - (leaf.rainfall.index.month < flood_year_start(leaf))
     )
     rows = {
-        label: {"Rain (mm a year)": rain.sum()[part.index].mean(), "Mean peak (m³/s)": part.mean()}
+        label: {
+            "Rain (mm a year)": rain.sum()[part.index].mean(),
+            "Mean peak (m³/s)": part.mean(),
+        }
         for label, part in periods[leaf].items()
     }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Period")
@@ -560,7 +619,10 @@ for area in 1, 10, 100:
 samples = stats.lognorm(0.5).rvs((200, 40), random_state=seed)
 cuts = [min(max(pettitt(sample).position, 8), 32) for sample in samples]
 for name, places in ("at the likeliest change", cuts), ("in the middle", [20] * 200):
-    found = [likelihood_ratio(x[:cut], x[cut:]).p < 0.05 for x, cut in zip(samples, places, strict=True)]
+    found = [
+        likelihood_ratio(x[:cut], x[cut:]).p < 0.05
+        for x, cut in zip(samples, places, strict=True)
+    ]
     print(f"Split {name}: {sum(found) / len(found):.0%}")
 
 # %% [markdown] tags=["solution"]

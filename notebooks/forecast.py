@@ -129,10 +129,15 @@ later = {months: evolve(start, basin, months) for months in (1, 12)}
 
 # %% tags=["remove-input"]
 figure, (left, right) = panels(2, height=2.8)
-for (months, density), style in zip(({0: start} | later).items(), [":", "-", "--"], strict=True):
+for (months, density), style in zip(
+    ({0: start} | later).items(), [":", "-", "--"], strict=True
+):
     left.plot(density.centres, density.pdf, style, label=f"Month {months}")
 left.set(
-    xlabel="Flow (m³/s)", ylabel="Density (per m³/s)", xlim=(0, 900), title="The density moves and spreads"
+    xlabel="Flow (m³/s)",
+    ylabel="Density (per m³/s)",
+    xlim=(0, 900),
+    title="The density moves and spreads",
 )
 left.legend()
 q95 = later[1].exceeded(0.95)
@@ -140,7 +145,10 @@ right.plot(later[1].edges, 1 - later[1].cdf, color=PALETTE[1])
 right.plot([0, q95, q95], [0.95, 0.95, 0], ":", color=PALETTE[0])
 right.annotate("Q95", (q95, 0.02), xytext=(4, 0), textcoords="offset points")
 right.set(
-    xlabel="Flow (m³/s)", ylabel="Probability of exceeding", xlim=(0, 900), title="Reading Q95 in month 1"
+    xlabel="Flow (m³/s)",
+    ylabel="Probability of exceeding",
+    xlim=(0, 900),
+    title="Reading Q95 in month 1",
 )
 page.figure(
     figure,
@@ -159,7 +167,10 @@ if page.published:
     rows = {}
     for cell in 20, 10, 5:
         coarse = Density.gamma(np.arange(-500, 3001, cell), 200, 40)
-        ours, theirs = evolve(coarse, basin, 12), dominguez.weighted_scheme(coarse, basin, 12)
+        ours, theirs = (
+            evolve(coarse, basin, 12),
+            dominguez.weighted_scheme(coarse, basin, 12),
+        )
         rows[cell] = {
             "Probability left, this book": ours.mass.sum(),
             "Probability left, the paper": theirs.mass.sum(),
@@ -167,7 +178,11 @@ if page.published:
             "Q95, the paper, rescaled (m³/s)": theirs.exceeded(0.95),
         }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Cell (m³/s)")
-    page.table(table, "schemes", "Two difference schemes on the same example, after twelve months.")
+    page.table(
+        table,
+        "schemes",
+        "Two difference schemes on the same example, after twelve months.",
+    )
     page.printed(
         "The paper's scheme and its misprints",
         "The solver here moves probability from cell to cell, so none is lost and no cell goes negative. "
@@ -241,7 +256,9 @@ for record, forecast in forecasts.items():
     for rain in RAIN_FORECASTS if record in rainy else ["mean"]:
         kernel = fit_kernel(record, rain)
         fitted = {"k": kernel.k, "τ (months)": kernel.tau}
-        rows[record.name, f"kernel, {kernel.driver}"] = dict(kernel.skill().loc["kernel"]) | fitted
+        rows[record.name, f"kernel, {kernel.driver}"] = (
+            dict(kernel.skill().loc["kernel"]) | fitted
+        )
     for rival in "persistence", "climatology":
         rows[record.name, rival] = dict(forecast.kernel.skill().loc[rival])
 if records:
@@ -262,7 +279,11 @@ for record, forecast in forecasts.items():
     )
     if record in rainy:
         text += f" Knowing the coming rain, it would score {hindsight[record].kernel.skill().iloc[0, 0]:.2f}."
-        text += "" if record.area else " With no basin area, the rain is scaled to the mean flow."
+        text += (
+            ""
+            if record.area
+            else " With no basin area, the rain is scaled to the mean flow."
+        )
     page.say(text)
 
 # %% [markdown]
@@ -293,7 +314,9 @@ for record in daily:
 if records:
     figure, axes = panels(len(records), columns=1, height=2.1)
     for ax, record in zip(axes, records, strict=True):
-        plots.plot_forecasts(forecasts[record], page.colour(record), ax=ax).set_title(record.name)
+        plots.plot_forecasts(forecasts[record], page.colour(record), ax=ax).set_title(
+            record.name
+        )
     page.figure(
         figure,
         "forecasts",
@@ -303,7 +326,13 @@ if records:
     )
 for record, forecast in forecasts.items():
     kept = forecast.exceedance(0.95)
-    verdict = "too high to rely on" if kept < 0.92 else "on the safe side" if kept > 0.98 else "about right"
+    verdict = (
+        "too high to rely on"
+        if kept < 0.92
+        else "on the safe side"
+        if kept > 0.98
+        else "about right"
+    )
     fitted, judged = forecast.kernel.months.groupby("judged")["flow"].mean()
     dry = (record.flow.dropna() == 0).mean()
     page.say(
@@ -323,10 +352,15 @@ for record, forecast in forecasts.items():
 
 # %% tags=["remove-input"]
 if monthly := [literal(record.name) for record in records if record not in daily]:
-    page.say(f"These tests need daily flows, so they are left out for {listing(monthly)}.")
+    page.say(
+        f"These tests need daily flows, so they are left out for {listing(monthly)}."
+    )
 for record in daily:
     runs = [run[record] for run in (hindsight, forecasts) if record in run]
-    passed = pd.concat({run.kernel.driver: run.acceptance() for run in runs}, names=["Driven by", "Test"])
+    passed = pd.concat(
+        {run.kernel.driver: run.acceptance() for run in runs},
+        names=["Driven by", "Test"],
+    )
     page.table(
         passed.rename(columns=lambda level: f"Passed at {level:.0%}"),
         page.slug(record, "fit"),
@@ -343,7 +377,10 @@ for record in daily:
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    skill, fit = dominguez.betania(1).drop("Observed rain"), dominguez.betania(2).loc["Equation 21"]
+    skill, fit = (
+        dominguez.betania(1).drop("Observed rain"),
+        dominguez.betania(2).loc["Equation 21"],
+    )
     ratios, hits = skill.filter(like="S/σΔ").stack(), skill.filter(like="Hits").stack()
     page.printed(
         "What the paper reports for Betania",
@@ -372,7 +409,10 @@ for record in records:
     }
 
 # %% tags=["remove-input"]
-LOW, SHORT = f"Q{100 * probability:g}", dict(enumerate((name[:3] for name in MONTH_NAMES), start=1))
+LOW, SHORT = (
+    f"Q{100 * probability:g}",
+    dict(enumerate((name[:3] for name in MONTH_NAMES), start=1)),
+)
 tables = {}
 for record, runs in outlooks.items():
     flows = {label: run.set_axis(run.index.month) for label, run in runs.items()}
@@ -392,7 +432,9 @@ for record, table in tables.items():
     dry, wet, lowest = (table[column] for column in table)
     promised = next(iter(outlooks[record].values()))
     flow = record.flow.dropna()
-    kept = (flow.to_numpy() >= promised.reindex(flow.index.asfreq("M")).to_numpy()).sum()
+    kept = (
+        flow.to_numpy() >= promised.reindex(flow.index.asfreq("M")).to_numpy()
+    ).sum()
     page.say(
         f"At {literal(record.name)}, {LOW} averages {number(dry.mean())} m³/s in the dry year and "
         f"{number(wet.mean())} m³/s in the wet one, against {number(lowest.mean())} m³/s for the record "
@@ -405,7 +447,10 @@ if rainless:
         f"start and merge as it is forgotten, so for {listing(rainless)} they are no drought scenario."
     )
 for record in rainy:
-    rain = {label: record.monthly_rainfall[run.index].to_numpy() for label, run in outlooks[record].items()}
+    rain = {
+        label: record.monthly_rainfall[run.index].to_numpy()
+        for label, run in outlooks[record].items()
+    }
     page.table(
         pd.DataFrame(rain, tables[record].index).rename(SHORT).rename_axis("Month"),
         page.slug(record, "rain"),
@@ -472,7 +517,10 @@ for rain in 0, 200:
 # probability mean?
 
 # %% tags=["solution"]
-brook, tank = Density.gamma(np.arange(301), mean=50, sd=5), NoisyReservoir(c=1, n=50, g_n=1800)
+brook, tank = (
+    Density.gamma(np.arange(301), mean=50, sd=5),
+    NoisyReservoir(c=1, n=50, g_n=1800),
+)
 for lower in "reflecting", "absorbing":
     left = evolve(brook, tank, 12, ends=(lower, "reflecting")).mass.sum()
     print(f"{lower}: {left:.0%} of the probability is left")
@@ -488,7 +536,9 @@ for lower in "reflecting", "absorbing":
 # %% tags=["solution"]
 for record in records[:1]:
     for promised in 0.95, 0.5, 0.05:
-        print(f"Promised {promised:.0%}, reached {forecasts[record].exceedance(promised):.0%}")
+        print(
+            f"Promised {promised:.0%}, reached {forecasts[record].exceedance(promised):.0%}"
+        )
 
 # %% [markdown] tags=["solution"]
 # If Q95 and Q50 are both reached too seldom, the forecast is too wet: the river may have changed since

@@ -68,7 +68,10 @@ records, demand = page.records, Draft.parse(draft)
 figure, axes = panels(len(records), columns=1, height=2.4)
 for ax, record in zip(axes, records, strict=True):
     flow = record.monthly.iloc[-120:]
-    years, wanted = decimal_years(flow.index), demand.rates(record)[flow.index.month - 1]
+    years, wanted = (
+        decimal_years(flow.index),
+        demand.rates(record)[flow.index.month - 1],
+    )
     ax.plot(years, flow.to_numpy(), color=page.colour(record), label="Flow")
     ax.plot(years, wanted, color=PALETTE[0], lw=1, ls="--", label="Draft")
     ax.fill_between(
@@ -87,9 +90,12 @@ page.figure(
 for record in page.having(years=2, method="Telling the two kinds of storage apart"):
     inflow, wanted = record.volumes, demand.volumes(record)
     typical = [series.groupby(series.index.month).mean() for series in (inflow, wanted)]
-    seasonal = sequent_peak(np.tile(typical[0], 2), np.tile(typical[1], 2), cycles=1).capacity
+    seasonal = sequent_peak(
+        np.tile(typical[0], 2), np.tile(typical[1], 2), cycles=1
+    ).capacity
     page.say(
-        f"At {literal(record.name)} the flow is below the draft in {percent(np.mean(inflow < wanted))} of all "
+        f"At {literal(record.name)} the flow is below the draft in "
+        f"{percent(np.mean(inflow < wanted))} of all "
         f"months. If every year were the average year, the reservoir would need {number(seasonal)} hm³. "
         f"The years that came needed {number(sequent_peak(inflow, wanted).capacity)} hm³, on a river that "
         f"brings {number(record.mean_flow * HM3_PER_YEAR)} hm³ a year."
@@ -158,8 +164,12 @@ if record.years >= 2:
     monthly = 0.8 * deck.mean()
     needs = sequent_peak([shuffle(deck).ravel() for _ in range(1000)], monthly).capacity
     low, high = np.quantile(needs, [0.05, 0.95])
-    print(f"At an 80% draft, nine orders in ten need {number(low)} to {number(high)} hm³.")
-    print(f"The true order needs {number(sequent_peak(deck.ravel(), monthly).capacity)} hm³.")
+    print(
+        f"At an 80% draft, nine orders in ten need {number(low)} to {number(high)} hm³."
+    )
+    print(
+        f"The true order needs {number(sequent_peak(deck.ravel(), monthly).capacity)} hm³."
+    )
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 3.** A colleague proposes to build for the worst of those shuffles, "since nothing worse
@@ -172,6 +182,6 @@ if record.years >= 2:
 
 # %% tags=["remove-input"]
 page.references(
-    "leas1977", "rippl1883", "stall1962", "sudler1927", "barnes1954", "fiering1961", "moran1954", "gomide1975",
-    "hurst1951",
+    "leas1977", "rippl1883", "stall1962", "sudler1927", "barnes1954", "fiering1961", "moran1954",
+    "gomide1975", "hurst1951",
 )  # fmt: skip

@@ -44,14 +44,17 @@ page.say(
 if total["mismatch"]:
     page.warn(f"The check fails on {plural(total['mismatch'], 'cell')}.")
 page.table(
-    totals.loc[:, total > 0].rename(index=TITLES).rename_axis("Source"), "totals", "Printed cells by status."
+    totals.loc[:, total > 0].rename(index=TITLES).rename_axis("Source"),
+    "totals",
+    "Printed cells by status.",
 )
 
 # %% [markdown]
 # ## The errors that change an answer
 #
-# Most differences are typing slips. These few are errors of method. The library avoids each, and the
-# chapter shows both results.
+# Most differences from print change nothing that matters. These errors of method do. The library
+# avoids each, and the chapter shows both results. The ledger rebuilds a table by the source's own
+# method, so a cell can *match* and still be wrong.
 #
 # 1. **A 60% draft that is 160%** (thesis, 4.6). The net inflow has the wrong mean, so the
 #    [deficits](deficit.ipynb) are many times too large and their law seems nearly normal.
@@ -63,8 +66,8 @@ page.table(
 #    understates the storage at high drafts.
 # 5. **Coefficients of the wrong series** (Horque). Those of the raw volumes are applied to the
 #    transformed ones, so the [generated flows](dam_sizing.ipynb) have the wrong persistence.
-# 6. **An exponent one too high** (Guevara). [Dry spells](droughts.ipynb) of each length seem rarer
-#    than they are.
+# 6. **An exponent one too high, and days counted from the wrong start** (Guevara). Both distort the
+#    expected number of [dry spells](droughts.ipynb).
 #
 # ## What the statuses mean
 #
@@ -82,6 +85,8 @@ page.table(
 # recomputation and be one typing fault away from the print. For an error, recomputing the table
 # with that error must give the print. The sources were read from scanned text, so a slip may be the
 # scanner's and not the author's. That text has no images: figures are drawn from their captions.
+# The thesis' Tables 1 and 2 and Horque's annex A are inputs, so their cells show only that the data
+# are unchanged.
 
 # %% tags=["remove-input"]
 for source, title in TITLES.items():
@@ -96,7 +101,12 @@ for source, title in TITLES.items():
     cells = ledger_tables.differences(own)
     if len(cells):
         causes = ledger_tables.causes(cells)
-        page.table(causes, f"{source}-causes", f"{title}: why cells differ.", fold="Why cells differ")
+        page.table(
+            causes,
+            f"{source}-causes",
+            f"{title}: why cells differ.",
+            fold="Why cells differ",
+        )
         page.table(
             cells.drop(columns="Reason"),
             f"{source}-cells",

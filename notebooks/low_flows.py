@@ -94,7 +94,9 @@ lows = {record: low_flows(record.volumes, longest) for record in records}
 duration = min(duration, *(low.longest for low in lows.values()))
 figure, axes = panels(len(records), columns=1, height=2.3)
 for ax, record in zip(axes, records, strict=True):
-    plots.plot_events(lows[record], duration, ax, colour=page.colour(record)).set_title(record.name)
+    plots.plot_events(lows[record], duration, ax, colour=page.colour(record)).set_title(
+        record.name
+    )
     if mark_filled(ax, record, 0 * record.volumes).get_legend_handles_labels()[0]:
         ax.lines[-1].set_clip_on(False)
         ax.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
@@ -114,7 +116,9 @@ for record, low in lows.items():
         f"{percent(worst['volume'] / (duration * low.mean))} of the mean."
     )
     page.table(
-        events.set_axis(["Return period (years)", "Volume (hm³)", "From", "To"], axis=1).rename_axis("Rank"),
+        events.set_axis(
+            ["Return period (years)", "Volume (hm³)", "From", "To"], axis=1
+        ).rename_axis("Rank"),
         page.slug(record, "events"),
         f"Low flows of {duration} months at {literal(record.name)}.",
         digits={"Return period (years)": 1},
@@ -153,21 +157,33 @@ storage = {record: lows[record].storage(monthly_draft[record]) for record in rec
 
 # %% tags=["remove-input"]
 if len(set(demand.values)) > 1:
-    page.warn("The draft varies by month, and Stall's method uses only its mean. Prefer the sequent peak.")
+    page.warn(
+        "The draft varies by month, and Stall's method uses only its mean. Prefer the sequent peak."
+    )
 figure, axes = panels(len(records), height=3.9)
 for ax, record in zip(axes, records, strict=True):
-    plots.plot_mass_curves(lows[record], monthly_draft[record], ax).set_title(record.name)
+    plots.plot_mass_curves(lows[record], monthly_draft[record], ax).set_title(
+        record.name
+    )
 page.figure(
     figure,
     "mass-curves",
     f"Low-flow mass curves against a draft of {demand}. The bar is the capacity for the rarest drought.",
     alt="Volume against duration for several return periods, with the straight line of the draft.",
 )
-HEADINGS = ["Return period (years)", "Critical months", "Draft (hm³)", "Inflow (hm³)", "Capacity (hm³)"]
+HEADINGS = [
+    "Return period (years)",
+    "Critical months",
+    "Draft (hm³)",
+    "Inflow (hm³)",
+    "Capacity (hm³)",
+]
 for record, table in storage.items():
     worst, name = table.loc[1], literal(record.name)
     if not worst["capacity"]:
-        page.say(f"**{name}** needs no storage: every month of the record brings the draft.")
+        page.say(
+            f"**{name}** needs no storage: every month of the record brings the draft."
+        )
         continue
     reading = (
         f"**{name}** needs **{number(worst['capacity'])} hm³** for the {worst['return_period']:.0f}-year "
@@ -180,7 +196,9 @@ for record, table in storage.items():
         )
     page.say(reading)
     page.table(
-        table.query("return_period >= 1").set_axis(HEADINGS, axis=1).rename_axis("Rank"),
+        table.query("return_period >= 1")
+        .set_axis(HEADINGS, axis=1)
+        .rename_axis("Rank"),
         page.slug(record, "capacities"),
         f"Capacity by return period at {name}, for a draft of {demand}.",
         digits={"Return period (years)": 1},
@@ -211,7 +229,9 @@ page.figure(
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), height=3.7)
 for ax, (record, low) in zip(axes, lows.items(), strict=True):
-    plots.plot_probabilities(low, [0.3, 0.4, 0.5, 0.6, 0.7, 0.8], ax).set_title(record.name)
+    plots.plot_probabilities(low, [0.3, 0.4, 0.5, 0.6, 0.7, 0.8], ax).set_title(
+        record.name
+    )
 page.figure(
     figure,
     "probabilities",
@@ -282,13 +302,25 @@ for record, low in lows.items():
 figure, axes = panels(len(records))
 readings = []
 for ax, (record, low) in zip(axes, lows.items(), strict=True):
-    stall, needed = np.array(limited[record]), np.array([peak.capacity for peak in unlimited[record]])
+    stall, needed = (
+        np.array(limited[record]),
+        np.array([peak.capacity for peak in unlimited[record]]),
+    )
     ax.fill_between(100 * shares, stall, needed, color=PALETTE[1], alpha=0.35, lw=0)
-    ax.plot(100 * shares, needed, "--", color=PALETTE[0], label="Sequent peak", zorder=3)
-    ax.plot(100 * shares, stall, color=page.colour(record), label=f"Stall, up to {low.longest} months")
+    ax.plot(
+        100 * shares, needed, "--", color=PALETTE[0], label="Sequent peak", zorder=3
+    )
+    ax.plot(
+        100 * shares,
+        stall,
+        color=page.colour(record),
+        label=f"Stall, up to {low.longest} months",
+    )
     ax.set(title=record.name, xlabel="Draft (% of the mean)", ylabel="Capacity (hm³)")
     ax.legend(loc="upper left")
-    missed = 1 - np.divide(stall, needed, out=np.ones_like(stall), where=needed > 1e-9 * low.mean)
+    missed = 1 - np.divide(
+        stall, needed, out=np.ones_like(stall), where=needed > 1e-9 * low.mean
+    )
     short, most = missed > 1e-9, missed.argmax()
     if short.any():
         readings.append(
@@ -299,7 +331,9 @@ for ax, (record, low) in zip(axes, lows.items(), strict=True):
             f"{number(needed[most])}."
         )
     else:
-        readings.append(f"At {literal(record.name)} every critical period fits, and the limit costs nothing.")
+        readings.append(
+            f"At {literal(record.name)} every critical period fits, and the limit costs nothing."
+        )
 page.figure(
     figure,
     "limit",
@@ -387,7 +421,9 @@ capacity = whole.storage(0.8 * whole.mean)["capacity"].iloc[:4].iloc[-1]
 run = simulate(record.volumes, 0.8 * whole.mean, capacity)
 failed = record.volumes.index[run.release < 0.8 * whole.mean * (1 - 1e-9)]
 print(f"{number(capacity)} hm³, for a return period of {whole.years / 4:.1f} years.")
-print(f"It fails in {len(failed)} months, in {failed.year.nunique()} of {whole.years:.0f} years.")
+print(
+    f"It fails in {len(failed)} months, in {failed.year.nunique()} of {whole.years:.0f} years."
+)
 
 # %% [markdown] tags=["solution"]
 # A return period counts droughts. It does not say how long each failure lasts, and one long drought

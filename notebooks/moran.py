@@ -117,14 +117,23 @@ for record in records:
 figure, axes = panels(3, columns=3, height=2.7, sharey=True)
 for record, chain in chains.items():
     top = max(demand.share(one) for one in records)
-    shown = zip(axes, (chain.storage_cdf, chain.release_cdf, chain.spill_cdf), strict=True)
-    for (ax, cdf), upto in zip(shown, (1.2 * top * max(releases_held - 1, 1), 1.2 * top, 1.2), strict=True):
+    shown = zip(
+        axes, (chain.storage_cdf, chain.release_cdf, chain.spill_cdf), strict=True
+    )
+    for (ax, cdf), upto in zip(
+        shown, (1.2 * top * max(releases_held - 1, 1), 1.2 * top, 1.2), strict=True
+    ):
         plot_distribution(cdf, mean_year[record], upto, ax, color=page.colour(record))
 for ax, title in zip(axes, ("Storage carried over", "Release", "Spill"), strict=True):
     ax.set(title=title, xlabel="Years of mean flow", ylim=(1e-4, 1.5), yscale="log")
     ax.yaxis.set_major_formatter("{x:g}")
 axes[0].set(ylabel="Chance of no more than this")
-figure.legend(axes[0].lines, [record.name for record in records], loc="outside lower center", ncols=3)
+figure.legend(
+    axes[0].lines,
+    [record.name for record in records],
+    loc="outside lower center",
+    ncols=3,
+)
 page.figure(
     figure,
     "distributions",
@@ -157,7 +166,9 @@ for ax, record in zip(axes, records, strict=True):
         for style, size in (("-", 1.2), ("--", 2), (":", 4)):
             chain = moran(laws[record], size * unit, share * unit, cells=100)
             label = f"Draft {share:.0%}, capacity {size:g}"
-            plot_distribution(chain.content_cdf, unit, 5, ax, color=colour, ls=style, label=label)
+            plot_distribution(
+                chain.content_cdf, unit, 5, ax, color=colour, ls=style, label=label
+            )
             ax.plot(share, chain.failure_probability, "o", color=colour)
     ax.set(title=record.name, xlabel="Content (years of mean flow)")
 axes[0].set(ylabel="Chance of no more than this")
@@ -187,18 +198,28 @@ curves = {}
 for record, law in laws.items():
     for reliability in (0.9, 0.99):
         curves[record, reliability] = [
-            moran_capacity(law, release, reliability, cells=100) for release in shares * mean_year[record]
+            moran_capacity(law, release, reliability, cells=100)
+            for release in shares * mean_year[record]
         ]
 
 # %% tags=["remove-input"]
 figure, (ax,) = panels()
 for (record, reliability), capacities in curves.items():
     style = "o-" if reliability == 0.99 else "s--"
-    ax.plot(100 * shares, np.divide(capacities, mean_year[record]), style, color=page.colour(record))
+    ax.plot(
+        100 * shares,
+        np.divide(capacities, mean_year[record]),
+        style,
+        color=page.colour(record),
+    )
 ax.plot(100 * shares, shares, ":", color=PALETTE[5])
 names = [f"{record.name}, {reliability:.0%} of years" for record, reliability in curves]
 ax.legend(ax.lines, [*names, "One year's release"])
-ax.set(xlabel="Draft (% of the mean flow)", ylabel="Capacity (years of mean flow)", ylim=(0, None))
+ax.set(
+    xlabel="Draft (% of the mean flow)",
+    ylabel="Capacity (years of mean flow)",
+    ylim=(0, None),
+)
 page.figure(
     figure,
     "capacity-release",
@@ -249,7 +270,12 @@ page.figure(
     alt="Twelve distribution functions of content for each station, one for each calendar month.",
     rebuilds="thesis figure 35, 36",
 )
-HEADINGS = {"failure": "Fails", "spill": "Spills", "empty": "Starts empty", "full": "Starts full"}
+HEADINGS = {
+    "failure": "Fails",
+    "spill": "Spills",
+    "empty": "Starts empty",
+    "full": "Starts full",
+}
 for record, pond in ponds.items():
     months = pond.to_frame().set_axis(pd.Index(MONTH_NAMES, name="Month"))
     detail = (
@@ -289,12 +315,20 @@ for record in records:
     years = record.by_year.to_numpy() * np.roll(month_factors(1), -first)
     shuffled = rng.permuted(np.tile(years, (100, 1)), axis=0)
     failures[record] = {
-        "Chain": moran(month_laws[record], capacity, wanted, rule=ModifiedRule()).failure_probability,
-        "Shuffled record": simulate(shuffled.ravel(), np.roll(wanted, -first), capacity).failed.mean(),
-        "Record": simulate(years.ravel(), np.roll(wanted, -first), capacity).failed.mean(),
+        "Chain": moran(
+            month_laws[record], capacity, wanted, rule=ModifiedRule()
+        ).failure_probability,
+        "Shuffled record": simulate(
+            shuffled.ravel(), np.roll(wanted, -first), capacity
+        ).failed.mean(),
+        "Record": simulate(
+            years.ravel(), np.roll(wanted, -first), capacity
+        ).failed.mean(),
     }
 page.table(
-    pd.DataFrame(failures.values(), pd.Index([record.name for record in records], name="Station")),
+    pd.DataFrame(
+        failures.values(), pd.Index([record.name for record in records], name="Station")
+    ),
     "dependence",
     "The share of months in which the pond fails, when it releases before it spills.",
     digits=".2%",
@@ -305,9 +339,7 @@ for record, found in failures.items():
     elif not found["Record"]:
         verdict = "the record cannot test the chain at this size"
     else:
-        verdict = (
-            "the order of the months adds little to the failures that the seasons and the laws account for"
-        )
+        verdict = "the order of the months adds little to the failures that the seasons and the laws account for"
     page.say(
         f"The chain expects {percent(found['Chain'])} of the months to fail at {literal(record.name)}, and "
         f"{percent(found['Record'])} did. Here {verdict}."
@@ -339,16 +371,22 @@ for record in records:
 # %% tags=["remove-input"]
 scores = {}
 for (record, name), chain in operated.items():
-    floors = np.minimum(minimum[record], month_releases[record]) - 1e-6 * minimum[record]
+    floors = (
+        np.minimum(minimum[record], month_releases[record]) - 1e-6 * minimum[record]
+    )
     scores[record.name, name] = {
         "Months under the draft": chain.failure_probability,
-        "Months under the minimum": np.mean([chain.release_cdf(x, m) for m, x in enumerate(floors, 1)]),
+        "Months under the minimum": np.mean(
+            [chain.release_cdf(x, m) for m, x in enumerate(floors, 1)]
+        ),
         "Volume delivered": chain.volumetric_reliability,
     }
 scores = pd.DataFrame(scores).T.rename_axis(["Station", "Rule"])
 page.table(scores, "rationing", "The same pond under two rules.", digits=".1%")
 for record in records:
-    short, severe = (scores.loc[record.name].iloc[:, column].map(percent) for column in (0, 1))
+    short, severe = (
+        scores.loc[record.name].iloc[:, column].map(percent) for column in (0, 1)
+    )
     page.say(
         f"At {literal(record.name)} the reserve takes the months under the minimum from {severe.iloc[0]} to "
         f"{severe.iloc[1]}, and the months with any shortage from {short.iloc[0]} to {short.iloc[1]}."
@@ -372,7 +410,12 @@ for record in records:
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    annual = pd.concat({record.name: moran_errors.annual_failure(record.key, seed) for record in records})
+    annual = pd.concat(
+        {
+            record.name: moran_errors.annual_failure(record.key, seed)
+            for record in records
+        }
+    )
     page.table(
         annual.rename_axis(["Station", "Case"]),
         "rounding",
@@ -399,7 +442,9 @@ if page.published:
     readings = []
     for ax, record in zip(axes, records, strict=True):
         full = moran_errors.monthly_full(record.key, seed)
-        for label, style, colour in zip(full, ("-", "o", "s", "--"), (0, 0, 1, 1), strict=True):
+        for label, style, colour in zip(
+            full, ("-", "o", "s", "--"), (0, 0, 1, 1), strict=True
+        ):
             ax.plot(range(12), full[label], style, color=PALETTE[colour], label=label)
         ax.set(title=record.name, xlabel="Month")
         label_months(ax)
@@ -412,7 +457,9 @@ if page.published:
             f"{percent(moran(fitted, thesis.CAPACITY, thesis.RELEASE).failure_probability)}."
         )
     axes[0].set(ylabel="Chance of starting full")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+    )
     page.figure(
         figure,
         "lost",
@@ -421,7 +468,8 @@ if page.published:
         alt="By month, the thesis' chain lies above both simulations, and never falls to zero.",
     )
     page.say(
-        "\n\n".join(readings) + "\n\nThe second fault shows best at the end of the dry season at "
+        "\n\n".join(readings)
+        + "\n\nThe second fault shows best at the end of the dry season at "
         "Três Marias. The reservoir is then all but never full, yet the thesis' curve stays at the "
         "level of the lost probability."
     )
@@ -440,7 +488,9 @@ if page.published:
         "logarithms and the bound (lognormal), or the shape, scale and bound (gamma). P is the chance of a "
         "smaller statistic, so a value near 1 is a poor fit."
     )
-    LABELS = {34: "Law", 35: "Law", 37: "Month"} | dict.fromkeys([*range(40, 47), 50, 51], "State")
+    LABELS = {34: "Law", 35: "Law", 37: "Month"} | dict.fromkeys(
+        [*range(40, 47), 50, 51], "State"
+    )
     for item in (item for item in thesis.ITEMS if item.kind == "table"):
         n = int(item.number)
         fits = n in (34, 35, 37)
@@ -503,9 +553,14 @@ mean, cv = law.mean(), law.std() / law.mean()
 candidates = {
     "normal": stats.norm(mean, cv * mean),
     "gamma": stats.gamma(cv**-2, scale=mean * cv**2),
-    "lognormal": stats.lognorm(np.sqrt(np.log1p(cv**2)), scale=mean / np.sqrt(1 + cv**2)),
+    "lognormal": stats.lognorm(
+        np.sqrt(np.log1p(cv**2)), scale=mean / np.sqrt(1 + cv**2)
+    ),
 }
-sizes = {name: moran_capacity(one, release, 0.99, cells=100) for name, one in candidates.items()}
+sizes = {
+    name: moran_capacity(one, release, 0.99, cells=100)
+    for name, one in candidates.items()
+}
 print(listing(f"{number(size)} hm³ ({name})" for name, size in sizes.items()))
 
 # %% [markdown] tags=["solution"]

@@ -28,13 +28,36 @@ from hydrolib.publishing.stations import station_files
 from hydrolib.resources import DATA
 
 page = Chapter("provenance", stations)
-packages = ["reservoir-capacity-book", "numpy", "scipy", "pandas", "matplotlib", "papermill", "jupyter-book"]
-versions = {"Python": platform.python_version()} | {name: version(name) for name in packages}
-page.table(pd.Series(versions, name="Version").rename_axis("Software"), "versions", "What built these pages.")
+packages = [
+    "reservoir-capacity-book",
+    "numpy",
+    "scipy",
+    "pandas",
+    "matplotlib",
+    "papermill",
+    "jupyter-book",
+]
+versions = {"Python": platform.python_version()} | {
+    name: version(name) for name in packages
+}
+page.table(
+    pd.Series(versions, name="Version").rename_axis("Software"),
+    "versions",
+    "What built these pages.",
+)
 
-files: list[Path] = sorted((DATA / "stations").glob("*.csv")) if page.published else station_files(stations)
-sums = [{"File": file.name, "SHA-256": hashlib.sha256(file.read_bytes()).hexdigest()} for file in files]
-page.table(pd.DataFrame(sums), "checksums", "The data files, as `sha256sum` would print them.")
+files: list[Path] = (
+    sorted((DATA / "stations").glob("*.csv"))
+    if page.published
+    else station_files(stations)
+)
+sums = [
+    {"File": file.name, "SHA-256": hashlib.sha256(file.read_bytes()).hexdigest()}
+    for file in files
+]
+page.table(
+    pd.DataFrame(sums), "checksums", "The data files, as `sha256sum` would print them."
+)
 page.say(
     f"Every chapter that draws random numbers has a `seed` parameter, here {seed}. "
     "Another seed moves a simulated figure by its sampling error."

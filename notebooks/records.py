@@ -27,7 +27,12 @@ stations = ["tres-marias", "salto-osorio"]
 import numpy as np
 import pandas as pd
 
-from hydrolib.plots.records import plot_coverage, plot_flow_duration, plot_hydrograph, plot_regime
+from hydrolib.plots.records import (
+    plot_coverage,
+    plot_flow_duration,
+    plot_hydrograph,
+    plot_regime,
+)
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.stations import describe
@@ -87,13 +92,23 @@ if page.published:
 
 # %% tags=["remove-input"]
 facts = {record.name: describe(record) for record in page.records}
-page.table(pd.DataFrame(facts), "read", "What each file holds, and the part that the methods use.")
+page.table(
+    pd.DataFrame(facts),
+    "read",
+    "What each file holds, and the part that the methods use.",
+)
 for record in page.records:
     name, gaps = literal(record.name), pd.DataFrame(summarise(record)["gaps"])
     if record.notes:
-        page.note(f"Assumed for {name}", "\n".join(f"- {literal(note)}" for note in record.notes))
+        page.note(
+            f"Assumed for {name}",
+            "\n".join(f"- {literal(note)}" for note in record.notes),
+        )
     if record.warnings:
-        page.warn(f"{name}:\n\n" + "\n".join(f"- {literal(warning)}" for warning in record.warnings))
+        page.warn(
+            f"{name}:\n\n"
+            + "\n".join(f"- {literal(warning)}" for warning in record.warnings)
+        )
     if len(gaps):
         gaps.columns = ["From", "To", f"Length ({record.step}s)"]
         page.table(gaps, page.slug(record, "gaps"), f"The gaps at {name}.", fold=True)
@@ -126,9 +141,16 @@ if page.published:
     repairs = []
     for table, record in enumerate(page.records, 1):
         text = printed_table("thesis", "table", table).to_numpy(dtype=float).ravel()
-        both = pd.DataFrame({"Station": record.name, "In the text": text, "Repaired": record.monthly})
+        both = pd.DataFrame(
+            {"Station": record.name, "In the text": text, "Repaired": record.monthly}
+        )
         repairs.append(both[text != record.monthly])
-    page.table(pd.concat(repairs).rename_axis("Month"), "repairs", "The repaired flows, in m³/s.", fold=True)
+    page.table(
+        pd.concat(repairs).rename_axis("Month"),
+        "repairs",
+        "The repaired flows, in m³/s.",
+        fold=True,
+    )
 
 # %% [markdown]
 # ## The hydrograph
@@ -151,8 +173,16 @@ page.figure(
 )
 for record in records:
     annual, mean = record.annual, record.mean_flow
-    year = "{}" if record.water_year == 1 else f"from {MONTH_NAMES[record.water_year - 1]} {{}}"
-    stretch = "In the months used, " if record.all_months.drop(record.monthly.index).count() else ""
+    year = (
+        "{}"
+        if record.water_year == 1
+        else f"from {MONTH_NAMES[record.water_year - 1]} {{}}"
+    )
+    stretch = (
+        "In the months used, "
+        if record.all_months.drop(record.monthly.index).count()
+        else ""
+    )
     reading = (
         f"{stretch}**{literal(record.name)}** has a mean flow of **{number(mean)} m³/s**, or "
         f"{number(mean * HM3_PER_YEAR)} hm³ a year. Its highest month, {month(record.monthly.idxmax())}, "
@@ -170,13 +200,22 @@ for record in records:
 
 # %% tags=["remove-input"]
 for record in records:
-    name, starts = literal(record.name), "Year" if record.water_year == 1 else "Year starting in"
+    name, starts = (
+        literal(record.name),
+        "Year" if record.water_year == 1 else "Year starting in",
+    )
     filled = record.filled.index[record.filled]
     page.table(
-        record.by_year.rename(columns=lambda m: MONTH_NAMES[m - 1][:3]).rename_axis(starts),
+        record.by_year.rename(columns=lambda m: MONTH_NAMES[m - 1][:3]).rename_axis(
+            starts
+        ),
         page.slug(record, "monthly"),
         f"Monthly flows at {name}, in m³/s."
-        + (f" Filled, not observed: {listing(map(month, filled))}." if len(filled) else ""),
+        + (
+            f" Filled, not observed: {listing(map(month, filled))}."
+            if len(filled)
+            else ""
+        ),
         fold=True,
         rebuilds=page.pick(record, "thesis table 1", "thesis table 2"),
     )
@@ -273,8 +312,18 @@ for record in records:
         statistics[record.name, "logarithm"] = moments(np.log(record.monthly))
 
 # %% tags=["remove-input"]
-LABELS = ["Mean", "Variance", "Standard deviation", "Cv", "Skewness", "Kurtosis", "Kurtosis less 3"]
-table = pd.DataFrame({label: vars(found) for label, found in statistics.items()}).set_axis(LABELS)
+LABELS = [
+    "Mean",
+    "Variance",
+    "Standard deviation",
+    "Cv",
+    "Skewness",
+    "Kurtosis",
+    "Kurtosis less 3",
+]
+table = pd.DataFrame(
+    {label: vars(found) for label, found in statistics.items()}
+).set_axis(LABELS)
 page.table(
     table.map(number),
     "moments",
@@ -282,10 +331,19 @@ page.table(
     rebuilds="thesis table 3",
 )
 for record in flowing:
-    plain, logs = statistics[record.name, "flow"], statistics.get((record.name, "logarithm"))
+    plain, logs = (
+        statistics[record.name, "flow"],
+        statistics.get((record.name, "logarithm")),
+    )
     if plain.sd > 0:
-        effect = f"that of their logarithms is {number(logs.skewness)}" if logs else "zero has no logarithm"
-        page.say(f"At {literal(record.name)} the flows' skewness is {number(plain.skewness)}; {effect}.")
+        effect = (
+            f"that of their logarithms is {number(logs.skewness)}"
+            if logs
+            else "zero has no logarithm"
+        )
+        page.say(
+            f"At {literal(record.name)} the flows' skewness is {number(plain.skewness)}; {effect}."
+        )
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
@@ -329,8 +387,12 @@ print(f"Lacking in May: {(20 - 10) * 31 * 0.0864:.1f} hm³")
 # %% tags=["solution"]
 record = records[0]
 cv = record.annual.std() / record.annual.mean()
-print(f"From {record.years} years the mean is known to ±{percent(2 * cv / np.sqrt(record.years))}.")
-print(f"±5% takes about {(2 * cv / 0.05) ** 2:.0f} years, and more if dry years cluster.")
+print(
+    f"From {record.years} years the mean is known to ±{percent(2 * cv / np.sqrt(record.years))}."
+)
+print(
+    f"±5% takes about {(2 * cv / 0.05) ** 2:.0f} years, and more if dry years cluster."
+)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 3.** A colleague proposes to size a reservoir from the flow-duration curve alone. Shuffle
@@ -344,7 +406,9 @@ years = record.by_year.to_numpy() * HM3_PER_YEAR / 12
 rng = np.random.default_rng(0)
 shuffled = np.array([rng.permutation(years).ravel() for _ in range(500)])
 needs = sequent_peak(shuffled, 0.8 * years.mean()).capacity
-print(f"In the true order: {number(sequent_peak(years.ravel(), 0.8 * years.mean()).capacity)} hm³")
+print(
+    f"In the true order: {number(sequent_peak(years.ravel(), 0.8 * years.mean()).capacity)} hm³"
+)
 print(f"Shuffled: from {number(needs.min())} to {number(needs.max())} hm³")
 
 # %% [markdown] tags=["solution"]

@@ -36,7 +36,11 @@ from hydrolib.publishing.text import listing, literal, month, number, percent, p
 from hydrolib.records.calendar import MONTH_NAMES
 from hydrolib.replication.thesis.sequent_peak import as_printed
 from hydrolib.replication.thesis.units import in_hm3
-from hydrolib.storage.storage_draft import record_need, seasonal_draft, storage_draft_table
+from hydrolib.storage.storage_draft import (
+    record_need,
+    seasonal_draft,
+    storage_draft_table,
+)
 
 page = Chapter("sequent_peak", stations)
 
@@ -88,12 +92,16 @@ records = page.require(years=1, method="The sequent-peak method")
 
 # %%
 demand = Draft.parse(draft)
-results = {record: sequent_peak(record.volumes, demand.volumes(record)) for record in records}
+results = {
+    record: sequent_peak(record.volumes, demand.volumes(record)) for record in records
+}
 
 # %% tags=["remove-input"]
 figure, axes = panels(2 * len(records), height=2.9)
 for whole, near, record in zip(axes[::2], axes[1::2], records, strict=True):
-    plot_mass_curve(record, results[record], page.colour(record), whole).legend(fontsize=7.5)
+    plot_mass_curve(record, results[record], page.colour(record), whole).legend(
+        fontsize=7.5
+    )
     plot_mass_curve(record, results[record], page.colour(record), near, close_up=True)
 page.figure(
     figure,
@@ -105,7 +113,9 @@ for record in records:
     need = record_need(record, demand)
     opening = f"**{literal(record.name)}** supplies {number(need['draft_m3s'])} m³/s"
     if not need["months"]:
-        page.say(f"{opening} with no storage: no month of the record brings less than the draft.")
+        page.say(
+            f"{opening} with no storage: no month of the record brings less than the draft."
+        )
         continue
     dates = f"from {month(need['first'])} to {month(need['last'])}"
     if need["wraps"]:
@@ -132,13 +142,16 @@ for record in records:
 
 # %%
 runs = {
-    record: simulate(record.volumes, demand.volumes(record), results[record].capacity) for record in records
+    record: simulate(record.volumes, demand.volumes(record), results[record].capacity)
+    for record in records
 }
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), columns=1, height=2.6)
 for ax, record in zip(axes, records, strict=True):
-    plot_operation(record, runs[record].storage, runs[record].spill, page.colour(record), ax)
+    plot_operation(
+        record, runs[record].storage, runs[record].spill, page.colour(record), ax
+    )
     ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3)
 page.figure(
     figure,
@@ -166,10 +179,18 @@ page.printed(
 # in years of mean flow, rivers of any size can be compared.
 
 # %% tags=["remove-input"]
-curves = {record: storage_draft_table(record, np.arange(2, 21) / 20) for record in records}
+curves = {
+    record: storage_draft_table(record, np.arange(2, 21) / 20) for record in records
+}
 figure, (ax,) = panels()
 for record, curve in curves.items():
-    ax.plot(100 * curve.index, curve["capacity_years"], "o-", color=page.colour(record), label=record.name)
+    ax.plot(
+        100 * curve.index,
+        curve["capacity_years"],
+        "o-",
+        color=page.colour(record),
+        label=record.name,
+    )
 ax.set(xlabel="Draft (% of the mean flow)", ylabel="Storage (years of mean flow)")
 ax.legend(ax.lines, [record.name for record in records])
 page.figure(
@@ -213,7 +234,9 @@ if page.published:
     for record in records:
         printed_way = as_printed(record.key)
         ours = curves[record]["capacity_hm3"].iloc[2::2].to_numpy()
-        gaps.append(np.abs(printed_way["Capacity (m³)"].to_numpy() / 1e6 / ours - 1).max())
+        gaps.append(
+            np.abs(printed_way["Capacity (m³)"].to_numpy() / 1e6 / ours - 1).max()
+        )
         page.table(
             in_hm3(printed_way),
             page.slug(record, "thesis"),
@@ -243,7 +266,9 @@ readings = []
 for record in records:
     rate = demand.mean_rate(record)
     seasonal = [seasonal_draft(record, rate, swing, peak) for peak in range(1, 13)]
-    needs = pd.Series([record_need(record, one)["capacity_years"] for one in seasonal], MONTH_NAMES)
+    needs = pd.Series(
+        [record_need(record, one)["capacity_years"] for one in seasonal], MONTH_NAMES
+    )
     level = record_need(record, Draft((rate,)))["capacity_years"]
     ax.plot([name[:3] for name in MONTH_NAMES], needs, "o-", color=page.colour(record))
     ax.axhline(level, color=page.colour(record), ls="--", lw=1)
@@ -253,7 +278,11 @@ for record in records:
             f"A demand that peaks in {needs.idxmax()} needs {number(needs.max(), 2)}, and one that peaks in "
             f"{needs.idxmin()} needs {number(needs.min(), 2)}."
         )
-ax.set(xlabel="Month of the highest demand", ylabel="Storage (years of mean flow)", ylim=(0, None))
+ax.set(
+    xlabel="Month of the highest demand",
+    ylabel="Storage (years of mean flow)",
+    ylim=(0, None),
+)
 ax.legend(ax.lines[::2], [record.name for record in records], loc="lower right")
 page.figure(
     figure,
@@ -262,7 +291,9 @@ page.figure(
     "A dashed line marks the steady draft of the same total.",
     alt="Required storage against the month in which demand peaks.",
 )
-page.say("\n\n".join(readings) or "At this draft no seasonal pattern needs any storage.")
+page.say(
+    "\n\n".join(readings) or "At this draft no seasonal pattern needs any storage."
+)
 
 # %% [markdown]
 # ## Several reservoirs
@@ -341,7 +372,9 @@ print("Two passes:", sequent_peak(inflow, 3.5).capacity)
 record = records[0]
 volumes, wanted = record.volumes, demand.volumes(record)
 corrected = volumes.where(volumes > volumes.quantile(1 / 3), volumes / 1.1)
-before, after = (sequent_peak(series, wanted, cycles=1).capacity for series in (volumes, corrected))
+before, after = (
+    sequent_peak(series, wanted, cycles=1).capacity for series in (volumes, corrected)
+)
 print(f"The mean flow falls by {1 - corrected.sum() / volumes.sum():.1%}.")
 print(f"The storage goes from {number(before)} to {number(after)} hm³.")
 

@@ -31,7 +31,12 @@ resamples = 99  # behind each Kolmogorov-Smirnov p-value
 import numpy as np
 import pandas as pd
 
-from hydrolib.plots.structure import plot_correlogram, plot_cycle, plot_fits, plot_spectrum
+from hydrolib.plots.structure import (
+    plot_correlogram,
+    plot_cycle,
+    plot_fits,
+    plot_spectrum,
+)
 from hydrolib.plots.style import PALETTE, panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import listing, literal, number, percent
@@ -49,18 +54,32 @@ BY_MONTH = dict(enumerate(MONTH_NAMES, 1))
 
 
 def p_is(p):
-    return ("p < 0.001" if p < 0.001 else f"p = {number(p, 2)}").replace(" ", "\N{NO-BREAK SPACE}")
+    return ("p < 0.001" if p < 0.001 else f"p = {number(p, 2)}").replace(
+        " ", "\N{NO-BREAK SPACE}"
+    )
 
 
 def show_dependence(series, slug, subject, *, step="month", fitted=None, **options):
     """A correlogram and a spectrum for each station. Returns the correlograms."""
     figure, axes = panels(2 * len(series), height=2.1)
     found = {}
-    for (record, values), left, right in zip(series.items(), axes[::2], axes[1::2], strict=True):
-        lags = min(len(values) // 2, 25) if step == "year" else min(max(len(values) // 10, 24), 60)
-        found[record] = correlogram(values, lags, fitted=fitted[record].order if fitted else 0)
-        plot_correlogram(found[record], left, colour=page.colour(record), step=step).set_title(record.name)
-        plot_spectrum(spectrum(values, lags), right, colour=page.colour(record), step=step)
+    for (record, values), left, right in zip(
+        series.items(), axes[::2], axes[1::2], strict=True
+    ):
+        lags = (
+            min(len(values) // 2, 25)
+            if step == "year"
+            else min(max(len(values) // 10, 24), 60)
+        )
+        found[record] = correlogram(
+            values, lags, fitted=fitted[record].order if fitted else 0
+        )
+        plot_correlogram(
+            found[record], left, colour=page.colour(record), step=step
+        ).set_title(record.name)
+        plot_spectrum(
+            spectrum(values, lags), right, colour=page.colour(record), step=step
+        )
     page.figure(
         figure,
         slug,
@@ -74,14 +93,26 @@ def show_dependence(series, slug, subject, *, step="month", fitted=None, **optio
 
 def show_laws(record, laws, slug, subject, **options):
     described = [
-        ", ".join(f"{k.replace('_', ' ')} {number(v)}" for k, v in row.items()) for row in laws.parameters
+        ", ".join(f"{k.replace('_', ' ')} {number(v)}" for k, v in row.items())
+        for row in laws.parameters
     ]
-    table = laws.assign(parameters=described, aic=laws.aic - laws.aic.min()).drop(columns="fallback")
-    table.columns = ["Parameters", "AIC above the best", "χ²", "p of χ²", "KS", "p of KS"]
+    table = laws.assign(parameters=described, aic=laws.aic - laws.aic.min()).drop(
+        columns="fallback"
+    )
+    table.columns = [
+        "Parameters",
+        "AIC above the best",
+        "χ²",
+        "p of χ²",
+        "KS",
+        "p of KS",
+    ]
     page.table(
         table.rename(index=str.capitalize).rename_axis("Law"),
         page.slug(record, slug),
-        " ".join([f"Laws fitted to {subject} at {literal(record.name)}.", *laws.fallback]),
+        " ".join(
+            [f"Laws fitted to {subject} at {literal(record.name)}.", *laws.fallback]
+        ),
         digits={"AIC above the best": 1, "χ²": 1, "p of χ²": 2, "KS": 3, "p of KS": 2},
         **options,
     )
@@ -93,7 +124,10 @@ def read_laws(laws):
     rejected = own.index[p <= 0.05]
     verdict = f"the {listing(rejected)}" if len(rejected) else "no law"
     close = own.index[p.between(0.025, 0.085)]
-    doubt = f" For the {listing(close)} it is a close call, which another seed could turn." * bool(len(close))
+    doubt = (
+        f" For the {listing(close)} it is a close call, which another seed could turn."
+        * bool(len(close))
+    )
     best = laws.aic.idxmin()
     return f"the {best} law has the lowest AIC, and the tests reject {verdict} at the 5% level.{doubt}"
 
@@ -145,10 +179,16 @@ if long_records:
         ax.plot(annual, "o-", color=page.colour(record), lw=1, ms=3)
         for half in halves:
             ax.hlines(half.mean(), half.index[0], half.index[-1], color=PALETTE[0])
-        ax.set(title=record.name, xlabel="Year", ylabel="Annual flow (m³/s)", ylim=(0, None))
+        ax.set(
+            title=record.name,
+            xlabel="Year",
+            ylabel="Annual flow (m³/s)",
+            ylim=(0, None),
+        )
         ax.locator_params(axis="x", integer=True, nbins=5)
         means, variances = (
-            "significant" if p < 0.05 else "not significant" for p in (test.p_mean, test.p_variance)
+            "significant" if p < 0.05 else "not significant"
+            for p in (test.p_mean, test.p_variance)
         )
         readings.append(
             f"At {literal(record.name)} the halves average {number(halves[0].mean())} and "
@@ -228,7 +268,11 @@ for record, values in series.items():
     page.say(
         f"At {literal(record.name)} the calendar month explains {percent(share)} of the variance of the "
         f"{kind[record]}, and months a year apart have a correlation of {seasonal[record].r[11]:.2f}. "
-        + ("The seasons dominate." if share > 0.5 else "Most of the variation is not seasonal.")
+        + (
+            "The seasons dominate."
+            if share > 0.5
+            else "Most of the variation is not seasonal."
+        )
     )
 
 # %% [markdown]
@@ -251,7 +295,9 @@ for record, values in series.items():
 # %% tags=["remove-input"]
 for record, values in series.items():
     p = constancy(values)
-    mean, sd = ("varies" if p[name] < 0.05 else "could be constant" for name in ("mean", "sd"))
+    mean, sd = (
+        "varies" if p[name] < 0.05 else "could be constant" for name in ("mean", "sd")
+    )
     # The coefficient of variation of logarithms changes with the unit of flow, so it decides nothing.
     simplest = "II" if p["sd"] >= 0.05 else "I" if p["mean"] >= 0.05 else "III B"
     if simplest == "III B" and record not in logs and p["cv"] >= 0.05:
@@ -261,7 +307,9 @@ for record, values in series.items():
         f"({p_is(p['mean'])}) and their spread {sd} ({p_is(p['sd'])}). The tests point to type {simplest}."
     )
 for record, values in series.items():
-    table = thesis.log_moments(record.key) if page.published else monthly_moments(values)
+    table = (
+        thesis.log_moments(record.key) if page.published else monthly_moments(values)
+    )
     table.columns = ["Mean", "Variance", "SD", "Cv", "Skewness", "Kurtosis", "Excess"]
     page.table(
         table.rename(index=BY_MONTH).rename_axis("Month"),
@@ -312,11 +360,21 @@ for record, left, right in zip(records, axes[::2], axes[1::2], strict=True):
         series[record].groupby(series[record].index.month),
         "ln Q" if record in logs else "Q (m³/s)",
     )
-    for ax, name, observed, moment in ((left, "Mean", by_month.mean(), 1), (right, "SD", by_month.std(), 2)):
-        found = harmonics[record, name] = fit_harmonics(observed, len(series[record]) / 12, moment=moment)
+    for ax, name, observed, moment in (
+        (left, "Mean", by_month.mean(), 1),
+        (right, "SD", by_month.std(), 2),
+    ):
+        found = harmonics[record, name] = fit_harmonics(
+            observed, len(series[record]) / 12, moment=moment
+        )
         used = getattr(seasons[record], name.lower()) if record in logs else observed
-        plot_cycle(observed, used, ax, colour=page.colour(record)).set_ylabel(f"{name} of {unit}")
-        summary[record.name, f"{name} of {unit}"] = ", ".join(map(str, found.kept)), found.explained
+        plot_cycle(observed, used, ax, colour=page.colour(record)).set_ylabel(
+            f"{name} of {unit}"
+        )
+        summary[record.name, f"{name} of {unit}"] = (
+            ", ".join(map(str, found.kept)),
+            found.explained,
+        )
     left.set_title(record.name)
 page.figure(
     figure,
@@ -325,9 +383,9 @@ page.figure(
     alt="Monthly mean and standard deviation against calendar month, with fitted curves.",
 )
 page.table(
-    pd.DataFrame(summary, ["Harmonics, strongest first", "Variance explained"]).T.rename_axis(
-        ["Station", ""]
-    ),
+    pd.DataFrame(
+        summary, ["Harmonics, strongest first", "Variance explained"]
+    ).T.rename_axis(["Station", ""]),
     "harmonics",
     "The significant harmonics.",
     digits={"Variance explained": ".1%"},
@@ -344,9 +402,14 @@ page.say(
     else "The harmonics only describe the cycle here. The model keeps each month's own mean and variance."
 )
 for record in records:
-    parts = {name: harmonics[record, name].to_frame()[["a", "b", "variance"]] for name in ("Mean", "SD")}
+    parts = {
+        name: harmonics[record, name].to_frame()[["a", "b", "variance"]]
+        for name in ("Mean", "SD")
+    }
     page.table(
-        pd.concat(parts, axis=1).rename(columns={"a": "A", "b": "B"}).rename_axis("Harmonic"),
+        pd.concat(parts, axis=1)
+        .rename(columns={"a": "A", "b": "B"})
+        .rename_axis("Harmonic"),
         page.slug(record, "fourier"),
         f"Fourier coefficients of the {kind[record]} at {literal(record.name)}. The twelve means average "
         f"{number(harmonics[record, 'Mean'].mean, 5)} and the standard deviations "
@@ -363,7 +426,9 @@ for record in records:
 
 # %% tags=["remove-input"]
 z = {record: model.standardised for record, model in models.items()}
-memory = show_dependence(z, "standardised", "the standardised months", rebuilds="thesis figure 9-12")
+memory = show_dependence(
+    z, "standardised", "the standardised months", rebuilds="thesis figure 9-12"
+)
 
 # %% [markdown]
 # The coefficients of an autoregression follow from the first $p$ correlations, through the Yule–Walker
@@ -395,7 +460,12 @@ for record in records:
         f"where AR(1) would have {r[0] ** 12:.3f}."
     )
 left_over = show_dependence(
-    noise, "noise", "the monthly noise", fitted=fits, fold=True, rebuilds="thesis figure 17-20"
+    noise,
+    "noise",
+    "the monthly noise",
+    fitted=fits,
+    fold=True,
+    rebuilds="thesis figure 17-20",
 )
 page.say(
     "If the model is right, the noise it leaves is independent. The Ljung–Box test judges all the lags "
@@ -427,9 +497,13 @@ if page.published:
 # measures this and keeps the coefficients constant, and so does the default model.
 
 # %% tags=["remove-input"]
-by_month = {record: pd.Series(monthly_correlation(z[record]), MONTH_NAMES) for record in records}
+by_month = {
+    record: pd.Series(monthly_correlation(z[record]), MONTH_NAMES) for record in records
+}
 for record, r in by_month.items():
-    periodic = compare_orders(lag_correlations(z[record], periodic=True), len(z[record])).bic.min()
+    periodic = compare_orders(
+        lag_correlations(z[record], periodic=True), len(z[record])
+    ).bic.min()
     constant = compare_orders(lag_correlations(z[record]), len(z[record])).bic.min()
     page.say(
         f"At {literal(record.name)} the correlation with the next month runs from {number(r.min(), 2)} in "
@@ -437,7 +511,9 @@ for record, r in by_month.items():
         f"{'periodic' if periodic < constant else 'constant'} coefficients."
     )
 page.table(
-    pd.concat(by_month.values(), axis=1, keys=[record.name for record in records]).rename_axis("Month"),
+    pd.concat(
+        by_month.values(), axis=1, keys=[record.name for record in records]
+    ).rename_axis("Month"),
     "monthly-correlation",
     "The correlation of each month with the next. A month that is always dry counts as 0."
     if any(model.dry_share.max() == 1 for model in models.values())
@@ -476,7 +552,10 @@ laws = {r: compare_laws(noise[r], resamples=resamples, seed=seed) for r in recor
 figure, axes = panels(len(records), height=2.8)
 for ax, record in zip(axes, records, strict=True):
     plot_fits(
-        noise[record], [fit_law(noise[record], name) for name in FAMILIES], ax, colour=page.colour(record)
+        noise[record],
+        [fit_law(noise[record], name) for name in FAMILIES],
+        ax,
+        colour=page.colour(record),
     )
     ax.set(title=record.name, ylabel="Noise ε")
 page.figure(
@@ -487,7 +566,9 @@ page.figure(
 )
 for record in records:
     unused = " The generator for this river works on ranks, and uses normal noise whatever the verdict."
-    page.say(f"At {literal(record.name)} {read_laws(laws[record])}{'' if record in logs else unused}")
+    page.say(
+        f"At {literal(record.name)} {read_laws(laws[record])}{'' if record in logs else unused}"
+    )
     show_laws(record, laws[record], "laws", "the monthly noise", fold=len(records) > 1)
 
 # %% tags=["book-only", "remove-input"]
@@ -540,10 +621,19 @@ if page.published:
 if long_records:
     years = {r: (r.annual - r.annual.mean()) / r.annual.std() for r in long_records}
     yearly = show_dependence(
-        years, "annual", "the annual flows", step="year", fold=True, rebuilds="thesis figure 1-4"
+        years,
+        "annual",
+        "the annual flows",
+        step="year",
+        fold=True,
+        rebuilds="thesis figure 1-4",
     )
-    year_fits = {record: fit_autoregression(values, 1) for record, values in years.items()}
-    year_noise = {record: year_fits[record].residuals(years[record]) for record in years}
+    year_fits = {
+        record: fit_autoregression(values, 1) for record, values in years.items()
+    }
+    year_noise = {
+        record: year_fits[record].residuals(years[record]) for record in years
+    }
     show_dependence(
         year_noise,
         "annual-noise",
@@ -573,7 +663,9 @@ else:
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    outside = [thesis.quoted_numbers(record.key, "annual").iloc[0, 0] for record in records]
+    outside = [
+        thesis.quoted_numbers(record.key, "annual").iloc[0, 0] for record in records
+    ]
     page.printed(
         "Annual dependence as printed",
         f"The thesis calls both annual series dependent because {listing(f'{v:g}%' for v in outside)} of "
@@ -582,7 +674,9 @@ if page.published:
         "$a_1 = (r_1 (n-1) + 1)/(n-4)$, for the bias of $r_1$ in a short sample.",
     )
     page.table(
-        thesis.annual_scale().rename(columns={"mean (m³/s)": "Mean (m³/s)", "sd (m³/s)": "SD (m³/s)"}),
+        thesis.annual_scale().rename(
+            columns={"mean (m³/s)": "Mean (m³/s)", "sd (m³/s)": "SD (m³/s)"}
+        ),
         "thesis-annual",
         "Mean and standard deviation of the annual flows, with months weighted equally.",
         digits=3,
@@ -620,8 +714,12 @@ checks = {record: check_model(record, models[record], seed=seed) for record in r
 for record, check in checks.items():
     if not models[record].dry_share.any():
         check = check.drop("share of dry months")
-    table = check.set_axis(["Record", "Traces, 2.5%", "Median", "97.5%", "Inside"], axis=1)
-    table = table.astype(object).map(lambda value: value if isinstance(value, bool) else number(value))
+    table = check.set_axis(
+        ["Record", "Traces, 2.5%", "Median", "97.5%", "Inside"], axis=1
+    )
+    table = table.astype(object).map(
+        lambda value: value if isinstance(value, bool) else number(value)
+    )
     flows_in = check.index.str.contains("mean|sd|driest")
     table.index = [
         f"{name.capitalize().replace('Sd', 'SD')}{' (m³/s)' if unit else ''}"
@@ -632,7 +730,10 @@ for record, check in checks.items():
         page.slug(record, "check"),
         f"The record of {literal(record.name)} against 1,000 generated traces of {record.years} years.",
     )
-    missed = [f"the {name.replace('sd', 'standard deviation')}" for name in check.index[~check.inside]]
+    missed = [
+        f"the {name.replace('sd', 'standard deviation')}"
+        for name in check.index[~check.inside]
+    ]
     reading = (
         f"The record lies outside the traces' range for {listing(missed)}."
         if missed
@@ -678,7 +779,9 @@ for record, check in checks.items():
 
 # %% tags=["solution"]
 for k in (1, 3, 12):
-    print(f"Month {k}: expect {-2 * 0.8**k:.2f}, standard deviation {np.sqrt(1 - 0.8 ** (2 * k)):.2f}")
+    print(
+        f"Month {k}: expect {-2 * 0.8**k:.2f}, standard deviation {np.sqrt(1 - 0.8 ** (2 * k)):.2f}"
+    )
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Remove from the first station's annual flows a jump at mid-record, and separately a
@@ -712,15 +815,28 @@ from hydrolib import Draft, sequent_peak
 from hydrolib.storage.synthetic import synthetic_capacities
 
 record = records[0]
-observed = sequent_peak(record.volumes, Draft.parse(draft).volumes(record), cycles=1).capacity
+observed = sequent_peak(
+    record.volumes, Draft.parse(draft).volumes(record), cycles=1
+).capacity
 print(f"The record needs {number(observed)} hm³.")
-choices = {"AR(1)": {"order": 1, "noise": "normal"}, "AR(3)": {"order": 3}, "Periodic": {"periodic": True}}
+choices = {
+    "AR(1)": {"order": 1, "noise": "normal"},
+    "AR(3)": {"order": 3},
+    "Periodic": {"periodic": True},
+}
 for name, choice in choices.items():
     needs = synthetic_capacities(
-        record, fit_model(record, **choice), [draft], years=record.years, traces=1000, seed=seed
+        record,
+        fit_model(record, **choice),
+        [draft],
+        years=record.years,
+        traces=1000,
+        seed=seed,
     )
     median, share = np.median(needs), np.mean(needs.to_numpy() >= observed)
-    print(f"{name}: median {number(median)} hm³; {percent(share)} of the traces need at least as much")
+    print(
+        f"{name}: median {number(median)} hm³; {percent(share)} of the traces need at least as much"
+    )
 
 # %% [markdown] tags=["solution"]
 # If a model were right, the record would be a typical trace, and the share would seldom be below 5%. A

@@ -107,10 +107,13 @@ for record, model in models.items():
     needs[record] = table[str(demand)]
 
 # %% tags=["remove-input"]
-historical = {r: sequent_peak(r.volumes, demand.volumes(r), cycles=1).capacity for r in records}
+historical = {
+    r: sequent_peak(r.volumes, demand.volumes(r), cycles=1).capacity for r in records
+}
 RISKS = {"50% risk": 0.5, "20% risk": 0.8, "5% risk": 0.95, "1% risk": 0.99}
 rows = {
-    record.name: {"The record": historical[record]} | {name: need.quantile(q) for name, q in RISKS.items()}
+    record.name: {"The record": historical[record]}
+    | {name: need.quantile(q) for name, q in RISKS.items()}
     for record, need in needs.items()
 }
 page.table(
@@ -165,10 +168,17 @@ if varied:
     figure, axes = panels(2 * len(varied), height=2.4)
     rows = {}
     for row, record in enumerate(varied):
-        cases = (needs[record].head(few), small_fits[record]), (needs[record], large_fits[record])
+        cases = (
+            (needs[record].head(few), small_fits[record]),
+            (needs[record], large_fits[record]),
+        )
         for ax, (sample, fit) in zip(axes[2 * row :], cases, strict=False):
-            plot_frequencies(sample, fit, historical[record], ax, colour=page.colour(record))
-            ax.set(title=f"{record.name}, {len(sample):,} traces", xlabel="Capacity (hm³)")
+            plot_frequencies(
+                sample, fit, historical[record], ax, colour=page.colour(record)
+            )
+            ax.set(
+                title=f"{record.name}, {len(sample):,} traces", xlabel="Capacity (hm³)"
+            )
             ax.set_ylabel("Traces in the class (%)")
             rows[f"{record.name}, {len(sample):,}"] = {
                 "Skewness": fit.skewness,
@@ -185,7 +195,12 @@ if varied:
         alt="Histograms of capacity from few and from many traces, each with a fitted curve.",
     )
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Traces")
-    page.table(table, "curves", "Pearson curves for the first few traces and for all.", digits={"κ": 2})
+    page.table(
+        table,
+        "curves",
+        "Pearson curves for the first few traces and for all.",
+        digits={"κ": 2},
+    )
 for record in records:
     if record not in varied:
         page.say(
@@ -193,9 +208,7 @@ for record in records:
         )
         continue
     small, large = small_fits[record], large_fits[record]
-    reading = (
-        f"At {literal(record.name)}, {few} traces give type {small.kind} and {traces:,} type {large.kind}."
-    )
+    reading = f"At {literal(record.name)}, {few} traces give type {small.kind} and {traces:,} type {large.kind}."
     if small.kind == "I":
         ceiling = small.law.support()[1]
         beyond = int((needs[record] > ceiling).sum())
@@ -221,7 +234,9 @@ for record, need in needs.items():
 if varied:
     figure, axes = panels(len(varied))
     for ax, record in zip(axes, varied, strict=True):
-        plot_repetitions(needs[record], few, historical[record], ax, colour=page.colour(record))
+        plot_repetitions(
+            needs[record], few, historical[record], ax, colour=page.colour(record)
+        )
         ax.set_title(record.name)
     page.figure(
         figure,
@@ -287,11 +302,20 @@ if page.published:
     columns, outside = {}, []
     for table_number, record in enumerate(records, 32):
         printed = printed_table("thesis", "table", table_number)["Mean"]
-        bands = [experiment.moment_bands(record.key, int(label[:-1]))["Mean"] for label in printed.index]
+        bands = [
+            experiment.moment_bands(record.key, int(label[:-1]))["Mean"]
+            for label in printed.index
+        ]
         columns[record.name, "printed"] = printed
-        columns[record.name, "band"] = [f"{number(band.low)} to {number(band.high)}" for band in bands]
+        columns[record.name, "band"] = [
+            f"{number(band.low)} to {number(band.high)}" for band in bands
+        ]
         pairs = zip(printed.items(), bands, strict=True)
-        outside += [label for (label, mean), band in pairs if not band.low <= float(mean) <= band.high]
+        outside += [
+            label
+            for (label, mean), band in pairs
+            if not band.low <= float(mean) <= band.high
+        ]
     page.table(
         pd.DataFrame(columns),
         "bands",
@@ -382,16 +406,24 @@ page.printed(
 
 # %% tags=["solution"]
 record = records[0]
-risks = np.array([np.mean(needs[record] > largest) for largest in groups[record].max(axis=1)])
-print(f"In theory: {1 / (few + 1):.1%} on average, and above 5% with a chance of {0.95**few:.1%}.")
-print(f"In {len(risks)} experiments: {risks.mean():.1%} and {np.mean(risks > 0.05):.1%}.")
+risks = np.array(
+    [np.mean(needs[record] > largest) for largest in groups[record].max(axis=1)]
+)
+print(
+    f"In theory: {1 / (few + 1):.1%} on average, and above 5% with a chance of {0.95**few:.1%}."
+)
+print(
+    f"In {len(risks)} experiments: {risks.mean():.1%} and {np.mean(risks > 0.05):.1%}."
+)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Fit a Pearson curve to each of 100 small groups at the first station. They all come
 # from one distribution. How often do they agree on its type?
 
 # %% tags=["solution"]
-kinds = pd.Series([fit_pearson(group).kind for group in groups[record][:100] if len(set(group)) >= 3])
+kinds = pd.Series(
+    [fit_pearson(group).kind for group in groups[record][:100] if len(set(group)) >= 3]
+)
 for kind, count in kinds.value_counts().items():
     print(f"Type {kind}: {count}")
 
@@ -407,10 +439,15 @@ for kind, count in kinds.value_counts().items():
 from hydrolib import Record
 
 middle = len(record.monthly) // 2
-for name, flows in (("First", record.monthly.iloc[:middle]), ("Second", record.monthly.iloc[middle:])):
+for name, flows in (
+    ("First", record.monthly.iloc[:middle]),
+    ("Second", record.monthly.iloc[middle:]),
+):
     half = Record.from_series(flows)
     rates = list(demand.rates(record))
-    need = synthetic_capacities(half, fit_model(half), [rates], years=years, traces=1_000, seed=seed)
+    need = synthetic_capacities(
+        half, fit_model(half), [rates], years=years, traces=1_000, seed=seed
+    )
     print(f"{name} half: {number(np.quantile(need, 0.95))} hm³")
 noise = 2 * designs[record].std() * np.sqrt(few / 1_000)
 print(f"Sampling noise with 1,000 traces: about ±{number(noise)} hm³")

@@ -1,6 +1,7 @@
 """One look for every figure."""
 
 import math
+from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -16,7 +17,7 @@ STATION_COLOURS = ("#0072B2", "#D55E00", "#117733", "#882255", "#332288", "#9999
 PALETTE = ("#222222", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#8C8C8C", "#7A4FA3", "#B8A800")
 WIDTH = 7.6  # inches: the text column of the book
 
-STYLE = {
+STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.formatter.limits": (-5, 7),
     "axes.formatter.useoffset": False,

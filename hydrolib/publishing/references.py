@@ -6,13 +6,12 @@ from pybtex.database import Entry, parse_file
 
 from hydrolib.errors import InputError
 from hydrolib.publishing.text import listing, literal
-from hydrolib.resources import ROOT
+from hydrolib.resources import BIBLIOGRAPHY
 
 
 @cache
 def _bibliography() -> dict[str, Entry]:
-    files = sorted((ROOT / "book").rglob("*.bib"))
-    return {key: entry for file in files for key, entry in parse_file(file, encoding="utf-8").entries.items()}
+    return dict(parse_file(BIBLIOGRAPHY, encoding="utf-8").entries)
 
 
 def _plain(text: str) -> str:

@@ -16,7 +16,7 @@ from hydrolib.errors import BuildError
 from hydrolib.publishing.edition import Edition
 from hydrolib.publishing.notebooks import execute
 from hydrolib.publishing.processes import workers
-from hydrolib.resources import DATA, PACKAGE, ROOT
+from hydrolib.resources import BIBLIOGRAPHY, DATA, PACKAGE
 
 Progress = Callable[[str, str], None]
 """Told the name of a step and its new state: waiting, unchanged, done or failed."""
@@ -40,7 +40,7 @@ def run_chapters(
     edition: Edition, notebooks: dict[str, NotebookNode], stage: Path, cache: Path, progress: Progress
 ) -> dict[str, NotebookNode]:
     """The executed notebooks. They run in `stage`, and are kept in `cache` under their inputs' hash."""
-    inputs = [*PACKAGE.rglob("*.py"), *DATA.rglob("*.csv"), *(ROOT / "book").rglob("*.bib")]
+    inputs = [*PACKAGE.rglob("*.py"), *DATA.rglob("*.csv"), BIBLIOGRAPHY]
     libraries = [version(name) for name in ("numpy", "scipy", "pandas", "matplotlib")]
     stations = [digest([file]) for file in edition.files.values()]
     shared = repr([digest(inputs), stations, libraries, sys.version])

@@ -9,7 +9,7 @@ from hydrolib.errors import InputError
 def finite_array(values: ArrayLike, what: str) -> np.ndarray:
     """`values` as floats, refusing text, missing values and infinities."""
     try:
-        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        array: np.ndarray = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"The {what} must be numbers, in one unit of volume. For a record, pass record.volumes "

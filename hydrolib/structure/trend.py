@@ -114,7 +114,7 @@ def pettitt(series: ArrayLike) -> ChangePoint:
 
     Notes
     -----
-    U_t sums sign(x_i - x_j) over all i ≤ t < j, K is the largest ``abs(U_t)``, and p = 2 exp(-6K²/(n³ + n²)), at
+    U_t sums sign(x_i - x_j) over all i ≤ t < j, K is its largest size, and p = 2 exp(-6K²/(n³ + n²)), at
     most 1. The approximation is good for small p and too large otherwise. It assumes independent values.
 
     Examples
