@@ -105,6 +105,7 @@ def report(
 ) -> None:
     """Build the book for your own stations."""
     from hydrolib.publishing import edition, terminal
+    from hydrolib.publishing.sizing import draft_doubts
     from hydrolib.publishing.stations import read_stations, station_arguments
     from hydrolib.storage.design import check_terms
     from hydrolib.storage.draft import Draft
@@ -113,7 +114,8 @@ def report(
     check_terms(risk, horizon, seed)
     for station, record in zip(stations, read_stations(stations), strict=True):
         Draft.parse(draft).check_sustainable(record)
-        terminal.warn(f"{record.name}: {warning}" for warning in record.warnings)
+        doubts = record.warnings + draft_doubts(draft, record)
+        terminal.warn(f"{record.name}: {warning}" for warning in doubts)
         if "station" in station:  # its name may come from a second file, which the chapters will not see
             station.update(station=record.station or station["station"], name=record.name)
     _publish(edition.report(stations, draft=draft, risk=risk, horizon=horizon, seed=seed), out, pdf)

@@ -19,14 +19,18 @@ seed = 0
 # %% tags=["remove-input"]
 import pandas as pd
 
-from hydrolib import Draft, design_storage, sequent_peak
+from hydrolib import (
+    Draft,
+    design_storage,
+    sequent_peak,
+    size_reservoir,
+    supported_draft,
+)
 from hydrolib.plots.design import plot_risk_curve
 from hydrolib.plots.mass_curve import plot_mass_curve
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import literal, month, number, percent, plural
-from hydrolib.storage.answer import size_reservoir
-from hydrolib.storage.design import supported_draft
 
 page = Chapter("answer", stations)
 demand = Draft.parse(draft)
@@ -56,7 +60,8 @@ for record in page.records:
         continue
     answer = answers[record] = size_reservoir(record, demand, **terms)
     own = answer.sequent_peak_hm3
-    task = f"To supply {number(answer.draft_m3s)} m³/s, {percent(answer.draft_share)} of its mean flow, {name}"
+    rate, share = number(answer.draft_m3s), percent(answer.draft_share)
+    task = f"To supply {rate} m³/s, {share} of its mean flow, {name}"
     span = f"{month(record.monthly.index[0])} to {month(record.monthly.index[-1])}"
     if answer.design_hm3 is None:
         page.say(

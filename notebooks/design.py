@@ -128,7 +128,7 @@ page.explorer(records[0])
 records = page.require(years=10, method="A design with a stated risk")
 
 # %%
-from hydrolib.structure.hurst import hurst
+from hydrolib import hurst
 
 estimates = {record: hurst(record.annual) for record in records}
 
@@ -193,7 +193,7 @@ designs[records[0]]
 # `size_reservoir` computes four of these and rates them all with the design model.
 
 # %%
-from hydrolib.storage.answer import size_reservoir
+from hydrolib import size_reservoir
 
 answers = {record: size_reservoir(record, demand, **terms) for record in records}
 
@@ -275,7 +275,7 @@ for record, capacity in quick.items():
 # Here the capacity is the record's own need.
 
 # %%
-from hydrolib.storage.design import supported_draft
+from hydrolib import supported_draft
 
 supported = {}
 for record in records:
@@ -315,7 +315,8 @@ for record in records:
         ax.plot(table["design"], "o-", color=page.colour(record))
         ax.plot(table["sequent_peak"], ".--", color=page.colour(record), lw=1)
     if base := length["design"].iloc[-1]:
-        short = f"Ten years of record would make it {number(length['design'].iloc[0] / base, 2)} times as large. "
+        ratio = number(length["design"].iloc[0] / base, 2)
+        short = f"Ten years of record would make it {ratio} times as large. "
         readings.append(
             f"At {literal(record.name)}, $H$ = 0.5 gives {number(memory['design'][0.5] / base, 2)} times the "
             f"design and $H$ = 0.9 gives {number(memory['design'][0.9] / base, 2)} times. "

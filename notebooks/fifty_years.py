@@ -56,8 +56,7 @@ page = Chapter("fifty_years", stations)
 # through the ONS flows that followed.
 
 # %%
-from hydrolib import read_record, sequent_peak, simulate
-from hydrolib.storage.answer import size_reservoir
+from hydrolib import read_record, sequent_peak, simulate, size_reservoir
 
 answers, later = {}, {}
 for record in page.records:

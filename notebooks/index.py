@@ -17,12 +17,11 @@ seed = 0
 # their answers against what the rivers did next.
 
 # %% tags=["remove-input"]
-from hydrolib import read_record, sequent_peak, simulate
+from hydrolib import read_record, sequent_peak, simulate, size_reservoir
 from hydrolib.plots.style import PALETTE, decimal_years, panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import number, percent
 from hydrolib.records.calendar import hm3_per_m3s
-from hydrolib.storage.answer import size_reservoir
 from hydrolib.storage.split_sample import ons_posts, split_sample
 
 page = Chapter("index", stations)

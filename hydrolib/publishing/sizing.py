@@ -36,6 +36,13 @@ class Batch:
     skipped: list[str] = field(default_factory=list)
 
 
+def draft_doubts(draft: str, record: Record) -> tuple[str, ...]:
+    """A warning where a bare number, which is a rate, was probably meant as a share."""
+    if draft.replace(".", "").isdigit() and float(draft) < min(1, 0.05 * record.mean_flow):
+        return (f"The draft {draft} was read as m³/s. For a share of the mean, write {float(draft):.0%}.",)
+    return ()
+
+
 def _answer(job: tuple[Record, str], capacity: float | None, terms: Mapping[str, Any]) -> Row | str:
     record, draft = job
     try:
@@ -44,9 +51,7 @@ def _answer(job: tuple[Record, str], capacity: float | None, terms: Mapping[str,
             row |= asdict(rate_capacity(record, capacity, draft, **terms))
     except InputError as error:
         return str(error) if record.name in str(error) else f"{record.name}: {error}"
-    if draft.replace(".", "").isdigit() and float(draft) < 1 and row["draft_share"] < 0.05:
-        hint = f"The draft {draft} was read as m³/s. For a share of the mean, write {float(draft):.0%}."
-        row["warnings"] += (hint,)
+    row["warnings"] += draft_doubts(draft, record)
     return row | {"code": record.station, "source": record.source}
 
 
@@ -152,11 +157,9 @@ def show(batch: Batch) -> None:
                 say(f"A draft of {draft}, runs a risk of {percent(first['draft_risk'])}.")
         else:
             say(f"{first['station']}: storage for {draft}")
-            risks = [first[key.replace("_hm3", "_risk")] for key in list(methods)[:-1]]
-            risks.append(None if first["design_hm3"] is None else first["risk"])
             lines = [
-                [method, number(first[key]), percent(risk)]
-                for (key, method), risk in zip(methods.items(), risks, strict=True)
+                [method, number(first[key]), percent(first[key.replace("_hm3", "_risk")])]
+                for key, method in methods.items()
             ]
             terminal.show_table(["", "Storage (hm³)", f"Risk in {life}"], lines)
     say(f"Risk is the chance of at least one shortfall in {life}, starting full.")

@@ -1,6 +1,6 @@
 """How large the reservoir must be, or what a given one supplies, with the warnings that apply."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,8 @@ from hydrolib.records.record import Record
 from hydrolib.records.remarks import count
 from hydrolib.results import Result
 from hydrolib.storage.design import (
+    Share,
+    as_draft,
     capacity_risk,
     check_capacity,
     check_terms,
@@ -83,7 +85,7 @@ class Rating(Result):
 
 def size_reservoir(
     record: Record,
-    draft: Draft | str | float | Sequence[float | str],
+    draft: Share,
     *,
     risk: float = 0.05,
     horizon: int = 50,
@@ -94,7 +96,7 @@ def size_reservoir(
     Parameters
     ----------
     record, draft
-        The river, and the demand as ``"60%"`` of its mean flow, m³/s, or twelve of either.
+        The river, and the demand as in `design_storage`: ``0.6``, ``"60%"`` or ``"435 m3/s"``.
     risk, horizon, seed
         As in `design_storage`.
 
@@ -105,7 +107,7 @@ def size_reservoir(
     >>> answer.reliability_95_hm3 < answer.sequent_peak_hm3 < answer.design_hm3
     True
     """
-    demand = Draft.parse(draft)
+    demand = as_draft(draft)
     _check_record(record)
     demand.check_sustainable(record)
     check_terms(risk, horizon, seed)
@@ -155,7 +157,7 @@ def size_reservoir(
 def rate_capacity(
     record: Record,
     capacity_hm3: float,
-    draft: Draft | str | float | Sequence[float | str] | None = None,
+    draft: Share | None = None,
     *,
     risk: float = 0.05,
     horizon: int = 50,
@@ -173,7 +175,7 @@ def rate_capacity(
     >>> rating.design_yield_m3s < rating.draft_m3s < rating.firm_yield_m3s
     True
     """
-    demand = Draft.parse("100%" if draft is None else draft)
+    demand = as_draft("100%" if draft is None else draft)
     _check_record(record)
     demand.check_sustainable(record)
     check_capacity(capacity_hm3)

@@ -81,7 +81,7 @@ def design_storage(
     >>> design.risk_of(design.capacity)
     0.05
     """
-    draft = _as_draft(share)
+    draft = as_draft(share)
     draft.check_sustainable(record)
     check_terms(risk, horizon, seed, traces)
     needs = _needs(record, draft, horizon, seed, traces)
@@ -103,7 +103,7 @@ def capacity_risk(
     """
     check_capacity(capacity)
     _check_run(horizon, seed)
-    return float(np.mean(_needs(record, _as_draft(share), horizon, seed, traces) > capacity))
+    return float(np.mean(_needs(record, as_draft(share), horizon, seed, traces) > capacity))
 
 
 def supported_draft(
@@ -130,7 +130,7 @@ def supported_draft(
     """
     check_capacity(capacity)
     check_terms(risk, horizon, seed, traces)
-    shape = _as_draft(pattern)
+    shape = as_draft(pattern)
     whole = np.divide(shape.values, shape.share(record))
     # A trace of storage keeps the root unique where a range of drafts needs none at all.
     target = np.sqrt(capacity + 1e-9 * record.mean_flow)
@@ -163,7 +163,7 @@ def gould_dincer(record: Record, share: Share, reliability: float = 0.95) -> flo
     >>> round(gould_dincer(record, 0.9) / gould_dincer(record, 0.8), 6)
     2.0
     """
-    draft = _as_draft(share)
+    draft = as_draft(share)
     draft.check_sustainable(record)
     if not 0.5 < reliability < 1:
         raise InputError(f"The reliability lies between 0.5 and 1, not at {reliability}. Write 0.95 for 95%.")
@@ -207,7 +207,8 @@ def _check_run(horizon: int, seed: int) -> None:
         raise InputError(f"The seed is a whole number, zero or more, not {seed!r}.")
 
 
-def _as_draft(share: Share) -> Draft:
+def as_draft(share: Share) -> Draft:
+    """As `Draft.parse`, except that one bare number is a share of the mean flow."""
     if not isinstance(share, Real):
         return Draft.parse(share)
     if float(share) > 1:

@@ -11,8 +11,7 @@ from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.records.record import Record
 from hydrolib.resources import DATA
 from hydrolib.results import Result
-from hydrolib.storage.design import check_terms
-from hydrolib.storage.draft import Draft
+from hydrolib.storage.design import Share, as_draft, check_terms
 from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.storage.synthetic import synthetic_capacities
 from hydrolib.structure.hurst import FEWEST_VALUES
@@ -55,7 +54,7 @@ class SplitSample(Result):
 
 def split_sample(
     records: Record | Iterable[Record],
-    drafts: Sequence[Draft | str | float] = ("60%", "80%"),
+    drafts: Sequence[Share] = ("60%", "80%"),
     *,
     fit_years: int | None = None,
     risk: float = 0.05,
@@ -72,7 +71,7 @@ def split_sample(
     records
         One record or many. A single record gives an anecdote; a rate takes dozens.
     drafts
-        In any form that `Draft.parse` reads. A share refers to the mean of the fitted years.
+        Each as in `design_storage`. A share refers to the mean of the fitted years.
     fit_years
         The years to design on, by default half. All the others are the reservoir's life.
     risk, traces, seed
@@ -101,7 +100,7 @@ def split_sample(
     stations = [records] if isinstance(records, Record) else list(records)
     if not stations or not all(isinstance(record, Record) for record in stations):
         raise InputError("The split-sample test takes one or more records, as read_record gives them.")
-    if isinstance(drafts, str):
+    if isinstance(drafts, str | float):
         drafts = [drafts]
     check_terms(risk, 1, seed, traces)
     rows = []
@@ -140,7 +139,7 @@ def _one_split(
     record: Record,
     flows: np.ndarray,
     fitted: int,
-    drafts: Sequence[Draft | str | float],
+    drafts: Sequence[Share],
     models: Mapping[str, Fit],
     risk: float,
     traces: int,
@@ -149,16 +148,17 @@ def _one_split(
     first = pd.Period(year=record.by_year.index[0], month=record.water_year, freq="M")
     seen = pd.Series(flows[:fitted].ravel(), pd.period_range(first, periods=12 * fitted))
     past = Record(record.name, seen, water_year=record.water_year)
+    demands = [as_draft(draft) for draft in drafts]
     needs = {
         name: synthetic_capacities(
-            past, fit(past), drafts, years=len(flows) - fitted, traces=traces, seed=seed
+            past, fit(past), demands, years=len(flows) - fitted, traces=traces, seed=seed
         )
         for name, fit in models.items()
     }
     factors = month_factors(1, record.water_year)
     mean_month = past.mean_flow * HM3_PER_YEAR / 12
     for column, draft in enumerate(drafts):
-        demand = np.roll(Draft.parse(draft).rates(past), 1 - record.water_year) * factors
+        demand = np.roll(demands[column].rates(past), 1 - record.water_year) * factors
         own, needed = (
             sequent_peak(part.ravel(), demand, cycles=1).capacity
             for part in np.split(flows * factors, [fitted])

@@ -29,7 +29,7 @@ def test_larger_reservoirs_run_smaller_risks_and_the_answer_survives_pickling():
 
 
 def test_one_dry_january_needs_its_missing_volume():
-    answer = size_reservoir(record_of([5] * 12 + [1] + [5] * 23), 3)
+    answer = size_reservoir(record_of([5] * 12 + [1] + [5] * 23), "3 m3/s")
     assert answer.sequent_peak_hm3 == pytest.approx(2 * 2.6784)
     assert answer.reliability_95_hm3 == 0
 
@@ -58,7 +58,7 @@ def test_no_yield_exceeds_the_mean_flow():
 def test_an_open_drought_is_dated_but_an_ordinary_dry_season_is_not_one():
     assert warned(size_reservoir(read_record("tres-marias-ons"), "60%", horizon=5), "since 2013-05")
     assert not warned(
-        size_reservoir(record_of([9] * 6 + [0] * 6 + [9] * 9 + [1] * 3), 3), "ends in a drought"
+        size_reservoir(record_of([9] * 6 + [0] * 6 + [9] * 9 + [1] * 3), "3 m3/s"), "ends in a drought"
     )
 
 

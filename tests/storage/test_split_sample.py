@@ -32,7 +32,7 @@ def test_a_case_by_hand():
 
 def test_the_true_model_is_exceeded_at_its_stated_risk():
     rivers = [record_of(annual) for annual in np.random.default_rng(7).gamma(4, size=(150, 20))]
-    test = split_sample(rivers, [3.5], risk=0.2, traces=500, models={"True": lambda _: TrueLaw()})
+    test = split_sample(rivers, ["3.5 m3/s"], risk=0.2, traces=500, models={"True": lambda _: TrueLaw()})
     assert test.to_frame()["exceeded"]["True"] == pytest.approx(0.2, abs=0.06)
     assert test.observed_risk([0.1, 0.5])["True"].to_numpy() == pytest.approx([0.1, 0.5], abs=0.07)
 
