@@ -25,9 +25,11 @@ def _spelling(thousands: str, decimal: str) -> re.Pattern[str]:
 _SPELLINGS = {"point": _spelling(",", "."), "comma": _spelling(".", ",")}
 _TO_PYTHON = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 _MARKED = re.compile(r"""(?:="|['<>~*])? ?([-+]?[.,]?\d(?:[\d.,'’ ]*\d)?(?:e[-+]?\d+)?)"? ?(.*)""", re.S)
-_MARK = re.compile(r"[*#?]*|[(\[]?[a-z][a-z .:/-]*(?:\^?3(?:/[a-z]+)?)?[)\]]?")
+# A mark is a sign, a word or a unit. The O of "1O" is a mistyped zero.
+_MARK = re.compile(r"[*#?]*|(?!o+$)[(\[]?(?:[a-z][a-z .:/-]*|(?:h?m|ft)\^?3(?:/[a-z]+)?)[)\]]?")
 _MULTIPLIERS = {"k", "mil", "million", "thousand"}
 _MISSING_WORDS = {"", "na", "nan", "nd", "sd", "null", "none", "m", "missing", "falha", "sindato", "semdado"}
+_DRY_WORDS = {"dry", "zfl", "noflow", "seco", "seca", "rioseco"}
 
 
 def is_number(cell: str) -> bool:
@@ -67,7 +69,14 @@ def parse_numbers(
                 if spelling.fullmatch(number):
                     read[mark][i] = float(number.translate(_TO_PYTHON[mark]))
 
-    if odd := [word for word in words if re.sub(r"[\W_]", "", fold(word)) not in _MISSING_WORDS]:
+    letters = {word: re.sub(r"[\W_]", "", fold(word)) for word in words}
+    if dry := [word for word in words if letters[word] in _DRY_WORDS]:
+        zeros = [cell in dry for cell in cells]
+        point[zeros] = comma[zeros] = 0
+        remarks.warnings.append(
+            f"Words for a dry river count as zero in {count(sum(zeros), 'cell')}: {some(dry)}."
+        )
+    if odd := [word for word in words if letters[word] not in _MISSING_WORDS | _DRY_WORDS]:
         amount = count(sum(words[word] for word in odd), "cell")
         remarks.warnings.append(f"Words in place of a number count as missing in {amount}: {some(odd)}.")
     if marks:

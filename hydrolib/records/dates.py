@@ -19,28 +19,34 @@ _Fields = tuple[int, int, int, int, int]  # kind, three fields, seconds since mi
 
 # The two commonest spellings take a short cut.
 _YEAR_AT_END = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})", re.ASCII)
-_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?: (\d\d):00(?::00)?)?", re.ASCII)
 _TIME = re.compile(
     r"(?:t|,? +)(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?(?:z|utc|gmt)? ?(?:[-+][\d:]+)?$"
 )
+_TIME_FIRST = re.compile(r"^(\d\d:\d\d(?::\d\d)?) +(.+)")
 _PADDING = re.compile(
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|seg|ter|qua|qui|sex|sab|dom|lun|martes|mie|jue|vie)[a-z-]*[.,]* )"
     r"|\b(?:del?|of)\b|(?<=\d)(?:st|nd|rd|th|o)\b|(?<=\d{4})m(?=\d)"
 )
-_YEAR = re.compile(r"(\d{4}|\d\d)(?:[.,]0+|\s?[-/–]\s?(\d{4}|\d\d))?\s?\**", re.ASCII)
+# 1931, 31, 1931/32, WY1932, 1.931, and any of these with the mark of a footnote.
+_YEAR = re.compile(
+    r"(?:WY ?)?(\d{4}|1[.,][89]\d\d|2[.,]0\d\d|\d\d)"
+    r"(?:[.,]0+|\s?[-/–]\s?(\d{4}|\d\d))?\s?(?:\**|\([\w*]\)|[¹²³])",
+    re.ASCII,
+)
 
 
 def split_date(cell: str, loose: bool = False) -> _Fields | None:
     """The fields of a date, or None. `loose` admits dates that look like numbers, such as 193101."""
     if match := _ISO.fullmatch(cell):
-        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), 0
+        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), min(3600 * int(match[4] or 0), 86_399)
     if match := _YEAR_AT_END.fullmatch(cell):
         return _YEAR_LAST, int(match[1]), int(match[2]), int(match[3]), 0
     if not 4 <= len(cell) <= 60:
         return None
     text, seconds = fold(cell).strip("'=\""), 0
-    if time := _TIME.search(text):
+    if time := _TIME.search(text := _TIME_FIRST.sub(r"\2 \1", text)):
         hour = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
         # 24:00 closes its own day.
         text, seconds = text[: time.start()], min(3600 * hour + 60 * int(time[2]) + int(time[3] or 0), 86_399)
@@ -201,7 +207,7 @@ def with_century(years: np.ndarray, options: Options, remarks: Remarks) -> np.nd
 def is_year(cell: str) -> bool:
     """Whether a cell is a year, or two in a row as in ``1931/32``."""
     match = _YEAR.fullmatch(cell)
-    return match is not None and (match[2] is None or (int(match[2]) - int(match[1])) % 100 == 1)
+    return match is not None and (match[2] is None or (int(match[2]) - int(match[1][-2:])) % 100 == 1)
 
 
 def calendar_years(
@@ -214,7 +220,7 @@ def calendar_years(
 ) -> np.ndarray:
     """The calendar year of each month, from the labels of years that start in `first_month`."""
     matches = {label: _YEAR.fullmatch(label) for label in set(labels)}
-    firsts = {label: match[1] if match else "0000" for label, match in matches.items()}
+    firsts = {label: re.sub("[.,]", "", match[1]) if match else "0000" for label, match in matches.items()}
     year = np.array([int(firsts[label]) for label in labels])
     if (short := np.array([len(firsts[label]) == 2 for label in labels])).any():
         year[short] = with_century(year[short], options, remarks)
@@ -229,7 +235,7 @@ def calendar_years(
     label = "start" if spans else options.year_label
     if label is None:
         # The United States name a water year after its end, most other countries after its start.
-        label = "end" if re.search(r"\bwater|\bwy\b", fold(heading)) else "start"
+        label = "end" if re.search(r"\bwater|\bwy\b", fold(heading)) or "WY" in labels[0] else "start"
         remarks.warnings.append(
             f"The table's years start in month {first_month}, and each was taken to be named after the "
             f"calendar year of its {label}. --year-label start, end or calendar changes that."

@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -20,7 +21,7 @@ from hydrolib.records.cells import Exact, is_number
 from hydrolib.records.dates import split_date
 
 MAX_FILE_BYTES = 100_000_000
-MAX_UNZIPPED_BYTES = 250_000_000
+MAX_UNZIPPED_BYTES = 500_000_000
 MAX_ROWS = 2_000_000
 MAX_CELLS = 25_000_000
 MAX_LINE_LENGTH = 1_000_000
@@ -56,6 +57,7 @@ class Sheet:
     separator: str = ""  # empty for a worksheet
     binary: bytes = b""  # the content of a file that is not text
     problem: str = ""  # why it could not be read
+    open_end: bool = False  # the text stops without a line break, as a broken download does
 
     def text(self, row: list[str]) -> str:
         """A row as one line again."""
@@ -139,7 +141,9 @@ class _Unpacker:
         sheets = []
         try:
             with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-                book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+                book = openpyxl.load_workbook(
+                    io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+                )
                 for page in book.worksheets:
                     page.reset_dimensions()  # some programs store a wrong size
                     rows = ([_cell_text(cell) for cell in row] for row in page.iter_rows(values_only=True))
@@ -159,7 +163,9 @@ class _Unpacker:
         separator = _separator(lines)
         _check(text.count(separator) if separator != " " else 0, MAX_CELLS, "cells")
         try:
-            sheet = self._collect(Sheet(name, separator=separator), _split(lines, separator))
+            sheet = self._collect(
+                Sheet(name, separator=separator, open_end=bool(lines[-1].strip())), _split(lines, separator)
+            )
         except csv.Error as error:
             return Sheet(name, problem=f"The text is not a table: {error}.")
         return self._split_again(sheet) if separator != " " and '"' in text else sheet
@@ -189,6 +195,7 @@ class _Unpacker:
         return sheet
 
 
+@lru_cache(maxsize=2**14, typed=True)  # repeated values then share their memory
 def _cell_text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Exact(repr(value).removesuffix(".0"))

@@ -117,8 +117,8 @@ def _unit(reading: Reading, options: Options) -> Unit:
             reading.remarks.notes.append("No unit is stated, so m³/s was assumed. --unit changes that.")
         return reading.unit or parse_unit("m3/s")
     unit = parse_unit(options.unit)
-    if reading.unit not in (None, unit):
-        said = reading.unit and reading.unit.name
+    if reading.unit and reading.unit != unit:
+        said = reading.unit.name
         reading.remarks.warnings.append(f"The file says {said}, but {unit.name} was used, as --unit asks.")
     return unit
 
@@ -176,7 +176,7 @@ def _step(stamps: np.ndarray) -> str:
 
 
 def _daily_means(table: pd.DataFrame, stamps: np.ndarray, unit: Unit, remarks: Remarks) -> pd.DataFrame:
-    if unit.time is None:
+    if not unit.time:
         raise InputError(
             f"There are several readings a day in {unit.name}. Give a rate with --unit, as mm/h."
         )

@@ -107,8 +107,11 @@ def _post_names(path: Path, sheets: list[Sheet]) -> dict[str, str]:
 
 def choose_station(stations: list[Station], wanted: str | int | None) -> Station:
     """The station with this code or name, or with this as a part of its name."""
-    if len(stations) == 1 and (wanted is None or not (stations[0].code or stations[0].name)):
+    if len(stations) == 1 and wanted is None:
         return stations[0]
+    if len(stations) == 1 and not (stations[0].code or stations[0].name):
+        ignored = f"--station {wanted} was ignored: the file names no station. --column picks a column."
+        return replace(stations[0], read=partial(_warned, stations[0].read, [ignored]))
     listed = some(
         [f"{one.code} ({one.name})" if one.code and one.name else one.code or one.name for one in stations],
         12,

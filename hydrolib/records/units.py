@@ -13,7 +13,7 @@ _DAY = 86_400
 _CUBIC_FOOT = 0.028316846592
 # Name: (spellings, m³). Depths are m³ per km² of basin.
 _AMOUNTS = {
-    "hm3": (r"hm3|mm3|mcm|gl|hectometros cubicos", 1e6),
+    "hm3": (r"hm3|mm3|mcm|mmc|gl|hectometros cubicos", 1e6),
     "km3": (r"km3|bcm", 1e9),
     "dam3": (r"dam3", 1e3),
     "m3": (r"m3|mc(?=/)|cubic met(?:re|er)s?|metros cubicos", 1.0),
@@ -33,6 +33,8 @@ _TIMES = {
     "month": (r"months?|mes|mon?", np.nan),
     "year": (r"(?<=/)(?:years?|yr|ano|a)", 365.25 * _DAY),
 }
+POWER = r"1[ ,.]?000|10 ?[36]"  # "106" is 10⁶ without its superscript
+_OPENING = r"(?:(?<=[(\[x])|(?<=\b(?:in|em|en) )|^) ?"  # where a number is a factor, not a quantity
 _REWRITES = {
     r"\b[dy]{2,4}[-/. ]mm(?:[-/. ][dy]{2,4})?|\bmm[-/. ](?:[dy]{2,4}|aa+)|\b(?:aa+)[-/.]mm|hh:mm": " ",
     r"\b(?:cms|cumecs?|mcs)\b": "m3/s",
@@ -41,14 +43,15 @@ _REWRITES = {
     r"\b[kt]af\b": "thousand af",
     r"\blps\b": "l/s",
     r"\b(h?m|ft)(?:a?[?\ufffd]+|a3| 3\b)": r"\g<1>3",  # a superscript lost to the wrong encoding
-    r"\b(?:1e6|millions?|millones|milhoes|mill?\.|mio\.?)(?: of| de)? ?": "million ",
-    r"(?:\b(?:1e3|thousands?|miles|milhares|mil)\b|(?:(?<=[(\[x])|^) ?1[ ,.]?000)(?: of| de)? ?": "thousand ",
+    rf"(?:\b(?:1e6|millions?|millones|milhoes|mill?\.|mio\.?)|{_OPENING}10 ?6)(?: of| de)? ?": "million ",
+    rf"(?:\b(?:1e3|thousands?|miles|milhares|mil)\b|{_OPENING}(?:{POWER}))(?: of| de)? ?": "thousand ",
 }
 _FACTORS = {"": 1.0, "thousand ": 1e3, "million ": 1e6}
 _UNIT = re.compile(
     r"(thousand |million |(?<![a-z]))"
-    rf"({'|'.join(spellings for spellings, _ in _AMOUNTS.values())})"
-    rf"(?: ?(?:/|per|por|[.·*-])? ?({'|'.join(spellings for spellings, _ in _TIMES.values())})(?:-1)?)?"
+    rf"(?:{'|'.join(f'({spellings})' for spellings, _ in _AMOUNTS.values())})"
+    rf"(?: ?(?:/|per|por|[.·*-])? ?"
+    rf"(?:{'|'.join(f'({spellings})' for spellings, _ in _TIMES.values())})(?:-1)?)?"
     r"( ?[/.·*]? ?km-?2)?(?![a-z0-9])"
 )
 _KNOWN = "m3/s, l/s, ft3/s, hm3, m3, ML/day, acre-ft, mm, mm/day, l/s/km2"
@@ -60,7 +63,7 @@ class Unit:
 
     name: str
     m3: float
-    time: str | None  # None for an amount per step of the record
+    time: str  # empty for an amount per step of the record
     per_km2: bool
 
     def to_m3s(self, values: pd.Series, area: float | None) -> pd.Series:
@@ -85,15 +88,15 @@ def find_unit(text: str) -> Unit | None:
     for pattern, replacement in _REWRITES.items():
         text = re.sub(pattern, replacement, text)
     for match in _UNIT.finditer(text):
-        factor, amount, time, specific = match.groups()
-        amount = next(name for name, (spellings, _) in _AMOUNTS.items() if _spelt(spellings, amount))
-        time = time and next(name for name, (spellings, _) in _TIMES.items() if _spelt(spellings, time))
-        if amount == "l" and not time and match[2] in ("l", "lt"):
+        factor, *spelt, specific = match.groups()
+        amount, time, *_ = [name for name, word in zip([*_AMOUNTS, *_TIMES], spelt, strict=True) if word] + [
+            ""
+        ]
+        if not time and {"l", "lt"} & set(spelt):
             continue  # an initial, not a litre
-        rest = text[: match.start()] + " " + text[match.end() :]
-        if re.search(r"thousand|million|(?<![a-z])[x×*] ?10", rest) or re.match(
-            r" ?/\w", text[match.end() :]
-        ):
+        before, after = text[: match.start()], text[match.end() :]
+        scaled = re.search(r"thousand|million|(?<![a-z])[x×*] ?10", f"{before} {after}")
+        if scaled or re.search(rf"\b(?:{POWER}) ?$", before) or re.match(r" ?/\w", after):
             return None  # part of a longer unit, which `states_a_unit` reports
         name = factor + "/".join(filter(None, [amount, time, specific and "km2"]))
         per_km2 = bool(specific) or amount in ("mm", "in")
@@ -101,14 +104,13 @@ def find_unit(text: str) -> Unit | None:
     return None
 
 
-def _spelt(spellings: str, word: str) -> bool:
-    return re.fullmatch(re.sub(r"\(\?<?=(?:\[.*?\]|/)\)", "", spellings), word) is not None
-
-
 def states_a_unit(heading: str) -> bool:
     """Whether a heading seems to give a unit, known or not."""
-    signs = r"[(\[][^)\]]*[a-z3]/[a-z]|[(\[] ?(?:c?m|ft|%|[a-z]{1,3}3) ?[)\]]|m3|\b(?:mgd|gpm|gal|gallons)\b"
-    return re.search(signs, fold(heading[:200]).replace("_", " ")) is not None
+    signs = (
+        r"[(\[][^)\]]*[a-z3]/[a-z]|[(\[] ?(?:c?m|ft|%|[a-z]{1,3}3|ntu|[mg]w[a-z]*) ?[)\]]"
+        r"|m3|\b(?:ft3|mgd|gpm|tmc|gal|gallons)\b"
+    )
+    return re.search(signs, fold(heading[:500]).replace("_", " ")) is not None
 
 
 def parse_unit(text: str) -> Unit:

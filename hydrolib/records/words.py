@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -23,11 +25,13 @@ MONTH_NUMBERS = {
     for length in (3, 4, None)
     if name[:length] != "jui"
 }
-_SUMMARY = _words(
-    "total totals totais totales subtotal sum soma suma mean average avg media medias medio med promedio "
-    "median mediana min minimum minimo minima minimos minimas max maximum maximo maxima maximos maximas "
-    "prom mlt annual anual std stdev sd desvio desviacion dp cv count"
+_EXTREMES = _words("min minimum minimo minima minimos minimas max maximum maximo maxima maximos maximas")
+MEANS = _words("mean average avg media medias medio medios med promedio prom")
+_TOTALS = _words(
+    "total totals totais totales subtotal sum soma suma median mediana mlt annual anual std stdev sd desvio "
+    "desviacion dp cv count"
 )
+_SUMMARY = _TOTALS | MEANS | _EXTREMES
 _FILLERS = _words("de da do del of the no nu nr num number numero n")
 _WATER_YEAR = _words("water wy hydrological hydrologic hydro hidrologico hidro hid")
 _CODE = _words("id code cod codigo")
@@ -38,7 +42,7 @@ _PLACE = _words(
 )
 # A heading has one of these roles when all its words belong to the role.
 _WHOLE_ROLES = {
-    "year": _words("year years yr yyyy yy aaaa ano anos anio anho annee calendar civil") | _WATER_YEAR,
+    "year": _words("year years yr yyyy yy aaaa ano anos anio anho agno annee calendar civil") | _WATER_YEAR,
     "month": _words("month months mon mo mm mes meses mois"),
     "day": _words("day dd dy dia jour"),
     "code": _CODE,
@@ -52,13 +56,13 @@ _PART_ROLES = {
     "other": _words(
         "flag flags status cd qual quality qualifier qc calificador qualidade calidad grado consistencia "
         "approval aprobacion latitude latitud lat longitude longitud lon altitude altitud index unnamed ts "
-        "count"
+        "count code velocity velocidade velocidad sediment solida solido turbidity"
     ),
     "rain": _words(
         "rain rainfall precip precipitation precipitacao precipitacion prec prcp ppt pp chuva chuvas lluvia "
         "lluvias pluviometria"
     ),
-    "extreme": _words("min minimum minimo minima max maximum maximo maxima mn mx peak pico"),
+    "extreme": _EXTREMES | _words("mn mx peak pico qmax qmin"),
     "flow": _words(
         "flow flows streamflow discharge inflow inflows runoff q qo qobs qm qmm qmd qmed vazao vazoes caudal "
         "caudales gasto gastos descarga afluencia afluente aporte aportes aportacion escurrimiento "
@@ -66,9 +70,10 @@ _PART_ROLES = {
     ),
     "date": _words("date dates data fecha datetime timestamp time period periodo yyyymm yyyymmdd datum"),
     "not flow": _words(
-        "stage level height cota cotas nivel altura temp temperature temperatura tmax tmin tmean evap "
-        "evaporation evaporacao evaporacion pet etp area hour hora hh doy row"
+        "stage stages level levels height cota cotas nivel niveis niveles altura alturas temp temperature "
+        "temperatura tmax tmin tmean evap evaporation evaporacao evaporacion pet etp"
     ),
+    "aside": _words("area storage hour hora hh doy row"),
     "value": _words("value values valor valores va volume volumen"),
 }
 _VOCABULARY = frozenset().union(_FILLERS, _SUMMARY, *_WHOLE_ROLES.values(), *_PART_ROLES.values())
@@ -132,4 +137,4 @@ def month_number(text: str) -> int:
     folded = fold(text).rstrip(".")
     if match := re.fullmatch(r"m?(0?[1-9]|1[0-2])(?:[.,]0+)?", folded):
         return int(match[1])
-    return MONTH_NUMBERS.get(folded, 0)
+    return _ROMAN.index(folded) + 1 if folded in _ROMAN else MONTH_NUMBERS.get(folded, 0)

@@ -131,6 +131,29 @@ def test_agency_duplicates_keep_the_later_row_with_a_warning(tmp_path):
     assert "later row" in record.warnings[0]
 
 
+def test_a_broken_download_is_refused_or_flagged(tmp_path):
+    with pytest.raises(InputError, match="cut short"):
+        read_record(edited(tmp_path, "ana-bulk.csv", lambda text: text[: text.index("30.25") + 1]))
+    for sample in ("grdc-daily.txt", "nrfa.csv"):
+        record = read_record(edited(tmp_path, sample, lambda text: text[: text.rindex("37.75") + 1]))
+        assert "cut short" in record.warnings[0]
+
+
+def test_camels_volume_column_is_a_rate(tmp_path):
+    table = pd.DataFrame({"discharge_spec": DAILY / 10, "discharge_vol": DAILY})
+    table.rename_axis("date").to_csv(tmp_path / "gb.csv")
+    assert_flows(read_record(tmp_path / "gb.csv"), DAILY)
+
+
+def test_ons_daily_has_a_column_per_post_whatever_its_name(tmp_path):
+    posts = {"TRES MARIAS (156)": DAILY, "Q. QUEIXO (286)": 7} | {f"DAM ({post})": 5 for post in range(1, 10)}
+    table = pd.DataFrame(posts).set_axis(DAYS.strftime("%d/%b/%Y"))
+    table.to_excel(tmp_path / "daily.xlsx", startrow=5)
+    record = read_record(tmp_path / "daily.xlsx", station=156)
+    assert (record.name, record.format) == ("TRES MARIAS", "ONS daily")
+    assert_flows(record, DAILY)
+
+
 def test_usgs_sites_may_each_have_their_own_header(tmp_path):
     path = edited(
         tmp_path, "usgs-daily.txt", lambda text: text + text.replace("01234500", "07").replace("78_", "9_")

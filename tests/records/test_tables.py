@@ -20,6 +20,7 @@ SPELLINGS = {
     "pt": "JANEIRO FEVEREIRO MARÇO ABRIL MAIO JUNHO JULHO AGOSTO SETEMBRO OUTUBRO NOVEMBRO DEZEMBRO",
     "es": "ene. feb. mar. abr. may. jun. jul. ago. sept. oct. nov. dic.",
     "numbers": "1 2 3 4 5 6 7 8 9 10 11 12",
+    "roman": "I II III IV V VI VII VIII IX X XI XII",
     "initials": "J F M A M J J A S O N D",
 }
 NAMES = {language: names.split() for language, names in SPELLINGS.items()}
@@ -58,6 +59,19 @@ def assert_flows(record, expected=MONTHLY):
     pd.testing.assert_series_equal(record.flow, expected, check_names=False, rtol=1e-9)
 
 
+def yearbook(title):
+    """A table of days by months for each year, under its own title."""
+    text = ""
+    for year, flows in DAILY.groupby(DAYS.year):
+        table = (
+            flows.groupby([flows.index.day, flows.index.month]).sum().unstack().reindex(columns=range(1, 13))
+        )
+        table.loc["Mean"] = 1950
+        text += title.format(year) + "\n" + table.set_axis(NAMES["en"], axis=1).rename_axis("Day").to_csv()
+    return text
+
+
+BY_YEAR = by_year(["Ano", *NAMES["pt"]])
 CLEAN = "date,flow\n" + lines("{y}-{m:02},{q}")
 
 
@@ -99,6 +113,10 @@ CLEAN = "date,flow\n" + lines("{y}-{m:02},{q}")
         ("N,Fecha,Rio Verde", "{i},{y}-{m:02},{q}"),
         ("Month,Year,Flow", "{en},{y},{q}"),
         ("year;period;name;flow", "{y};{m};{en};{q}"),
+        ("agno,mes,flow code,flow", "{y},{m},1,{q}"),
+        ("date,streamflow_mm,streamflow_m3s", "{y}-{m:02},1.5,{q}"),
+        ("date,flow", "{y}-{m:02},{q},,Mean,555"),
+        ("From;15/01/1931\nTo;15/12/1933\nStation;date;flow", "A;{y}-{m:02};{q}"),
         ("date , flow", "{y}-{m:02} , {q:e}*"),
     ],
 )
@@ -115,6 +133,7 @@ def test_monthly_spellings(read, header, template):
         ("date,flow", "{y}{m:02}{d:02},{q}"),
         ("data;hora;vazao", "{d:02}/{m:02}/{yy};07:00;{c}"),
         ("Dia;Vazão", "segunda-feira, {d} de {pt} de {y};{c}"),
+        ("date,flow", "09:00 {d:02}/{m:02}/{y},{q}"),
         ("dia;mes;ano;q", "{d};{m};{y};{c}"),
         ("", "{y} {m} {d} {q}"),
     ],
@@ -130,6 +149,11 @@ def test_encodings_and_line_ends(read, encoding, newline):
     record = read(text.replace("\n", newline), encoding)
     assert record.name == "São João"
     assert_flows(record)
+
+
+def test_rows_above_a_header_that_was_sorted_with_them_are_kept(read):
+    header, *rows = CLEAN.splitlines()
+    assert_flows(read("\n".join([*rows[:2], header, *rows[2:]])))
 
 
 def test_any_row_order_with_blanks_totals_and_repeats(read):
@@ -170,6 +194,7 @@ def test_year_by_month_without_a_header_or_transposed(read):
         ("Año hidrológico", "{0}-{1}", {}, False),
         ("Ano", "{0}", {}, True),
         ("Water year", "{1}", {}, True),
+        ("Year", "WY{1}", {}, True),
         ("Year", "{1}", {"year_label": "end"}, False),
     ],
 )
@@ -212,6 +237,8 @@ def test_a_missing_value_is_never_a_flow(read, code):
         ("Volume (hm³)", 1 / 2.6784),
         ("Aporte (millones de m3)", 1 / 2.6784),
         ("Inflow (10⁶ m³/month)", 1 / 2.6784),
+        ("Aporte (MMC)", 1 / 2.6784),
+        ("Aporte (106 m3)", 1 / 2.6784),
         ("Inflow (Mm3)", 1 / 2.6784),
         ("Inflow (1000 m3)", 1 / 2678.4),
         ("Flow (ML/d)", 1 / 86.4),
@@ -227,6 +254,54 @@ def test_unit_in_the_header(read, heading, january):
     record = read(CLEAN.replace("flow", heading), area=100)
     assert record.flow.iloc[0] == pytest.approx(MONTHLY.iloc[0] * january)
     assert not any("assumed" in note for note in record.notes)
+
+
+@pytest.mark.parametrize(
+    ("title", "factor"),
+    [
+        ("Vazões em 1000 m3/s", 1000),
+        ("Vazões em l/min", 1 / 60_000),
+        ("Vazões em m³/s\nOutorga de 500 l/s", 1),
+        ("Cota: 540 m\nNível de consistência: consistido", 1),
+        ("Rio Verde (Unaí/MG), série (jan/dez)", 1),
+        ("Vazões médias, máximas e mínimas", 1),
+    ],
+)
+def test_a_title_gives_the_unit_and_its_other_facts_do_not(read, title, factor):
+    assert_flows(read(f"{title}\n{BY_YEAR}"), MONTHLY * factor)
+
+
+def test_year_by_month_with_a_column_of_units(read):
+    assert_flows(
+        read(by_year(["Ano", *NAMES["pt"]], end=";l/s").replace("l/s", "Unidade", 1)), MONTHLY / 1000
+    )
+
+
+@pytest.mark.parametrize("year", ["1933 (1)", "1.933", "1933¹"])
+def test_a_year_with_a_footnote_or_a_thousands_mark(read, year):
+    assert_flows(read(BY_YEAR.replace("\n1933;", f"\n{year};")))
+
+
+def test_a_table_of_days_by_months_takes_its_year_from_its_title(read):
+    assert_flows(read("Printed in 2020\nFlow (l/s)\n" + yearbook("Year:,{}")), DAILY / 1000)
+
+
+def test_a_river_written_as_dry_has_no_flow_and_no_gap(read):
+    record = read(CLEAN.replace(f"1932-03,{MONTHLY['1932-03']}", "1932-03,Seco"))
+    assert_flows(record, MONTHLY.mask(MONTHS == "1932-03", 0))
+    assert "dry river" in record.warnings[0]
+
+
+def test_a_table_that_stops_within_a_row_is_flagged(read):
+    assert "cut short" in read(BY_YEAR[:-20]).warnings[0]
+    assert not read(BY_YEAR.rstrip()).warnings
+
+
+def test_a_station_that_picks_nothing_is_not_ignored_silently(read):
+    assert (
+        "--station Rio A was ignored"
+        in read(TWO_FLOWS.replace("Rio B", "Q total"), station="Rio A").warnings[0]
+    )
 
 
 def test_a_volume_becomes_a_rate_by_the_calendar(read):
@@ -304,7 +379,18 @@ SPLIT_DECIMALS = "date,flow\n" + lines("{y}-{m:02},{c}")
         (by_year(["year", *NAMES["en"]], ",").replace(".", ","), "header does not fit"),
         (by_year(["year", *NAMES["en"]], " ").replace(f" {MONTHLY.iloc[3]}", ""), "header does not fit"),
         (by_year(["year", *NAMES["en"]]).replace("Jun", "Jan"), "twelve different months"),
-        ("Chuva mensal\n" + by_year(["Ano", *NAMES["pt"]]), "not of flow"),
+        ("Chuva mensal\n" + by_year(["Ano", *NAMES["pt"]]), "not of mean flow"),
+        ("Estação 123 - cotas (cm)\n" + BY_YEAR, "not of mean flow"),
+        ("Vazões máximas mensais (m³/s)\n" + BY_YEAR, "not of mean flow"),
+        ("Variable:,Water level\n" + CLEAN.replace("flow", "value"), "not of mean flow"),
+        ("Vazão de referência 500 l/s\n" + BY_YEAR, "--unit"),
+        ("Reservoir of 1000 hm3\n" + BY_YEAR, "--unit"),
+        (CLEAN.replace("flow", "flow (TMC)"), "--unit"),
+        (CLEAN.replace("flow", "Storage (hm3)"), "No column of flows"),
+        (CLEAN.replace("1932-03,", "1932-03,1O3\n#"), "Line 16"),
+        ("date,flow,flag\n" + lines("{y}-{m:02},{i},5,A"), "decimal commas"),
+        (yearbook("Daily flows"), "needs one year"),
+        (yearbook("Year {}").replace("\n15,", "\nl5,"), "line 17"),
     ],
     ids=lambda value: value[:24],
 )

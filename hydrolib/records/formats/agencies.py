@@ -7,19 +7,20 @@ import numpy as np
 
 from hydrolib.errors import InputError
 from hydrolib.records.files import Sheet
-from hydrolib.records.formats.long import Layout, long_stations
+from hydrolib.records.formats import ons
+from hydrolib.records.formats.long import Layout, long_stations, read_columns
 from hydrolib.records.formats.table import HEAD, Table, cell, find_table
-from hydrolib.records.formats.titles import basin_area, stated
+from hydrolib.records.formats.titles import stated
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import count, some
 from hydrolib.records.series import Reading, Station
-from hydrolib.records.units import parse_unit
 from hydrolib.records.words import fold, role, tokens
 
 _USGS = Layout(
     "USGS RDB", "ft3/s", r".*00060.(?:00003|mean)|(?:\d+_)?00060|mean.va|flow", "point", agency=True
 )
 _USGS_HEADING = re.compile(r"agency.cd|mean.va|\w*00060.(?:00003|mean)", re.IGNORECASE)
+_ONS_DAILY = Layout(flow=ons.LABEL.pattern)
 _CAMELS_US = Layout("CAMELS-US", "ft3/s", decimal="point", agency=True)
 # Each is recognised by headings that it alone has.
 _BY_HEADINGS = {
@@ -78,6 +79,8 @@ def table_stations(sheet: Sheet, options: Options) -> list[Station]:
     if not any(headings) and table.when == {"year": 1, "month": 2, "day": 3} and _is_camels(table):
         table.header = ["gauge", "year", "month", "day", "flow", "flag"]
         return long_stations(table, options, _CAMELS_US)
+    if sum(bool(ons.LABEL.fullmatch(text)) for text in table.header) > max(len(table.header) / 2, 9):
+        return ons.as_posts(long_stations(table, options, _ONS_DAILY), "ONS daily")
     if "fechayhora" in headings:
         return _argentine(table, options)
     for needed, layout in _BY_HEADINGS.items():
@@ -121,15 +124,17 @@ def _grdc(table: Table, headings: list[str], options: Options) -> Station:
 
     def read_both() -> Reading:
         remarks = table.new_remarks()
-        original, calculated, share = (
-            table.numbers([headings.index(heading)], options, remarks, "point")[0]
-            for heading in ("original", "calculated", "flag")
-        )
         stamps = table.stamps(options, remarks)
+        reading = read_columns(table, [headings.index("calculated")], stamps, [], remarks, options, layout)
+        calculated = reading.values
+        original, share = (
+            table.numbers([headings.index(heading)], options, remarks, "point")[0]
+            for heading in ("original", "flag")
+        )
         both = (original >= 0) & (calculated >= 0)
         # In monthly files the flag is the percentage of days behind the calculated mean.
         partial = both & (share < 90) & ("monthly" in fold(content))
-        values = np.where((calculated >= 0) & ~partial, calculated, original)
+        reading.values = np.where((calculated >= 0) & ~partial, calculated, original)
         remarks.notes.append(
             "GRDC's 'Calculated' value was used, or else its 'Original' one. --column takes just one of them."
         )
@@ -138,8 +143,7 @@ def _grdc(table: Table, headings: list[str], options: Options) -> Station:
                 f"'Original' and 'Calculated' differ by over 20% on {count(apart.sum(), 'date')}: "
                 f"{some(stamps[apart])}."
             )
-        unit, area = parse_unit(layout.unit or ""), basin_area(table.titles)
-        return Reading("GRDC", stamps, values, table.lines, remarks, unit, area=area, later_wins=True)
+        return reading
 
     two_versions = {"original", "calculated", "flag"} <= set(headings) and options.column is None
     read = read_both if two_versions else long_stations(table, options, layout)[0].read

@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from hydrolib.errors import InputError
+from hydrolib.records.cells import is_number
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats.long import spread_over_days
 from hydrolib.records.formats.table import HEAD, NoTable, Table, cell
@@ -22,7 +24,7 @@ _DAYS = [f"vazao{day:02}" for day in range(1, 32)]
 def ana_stations(sheet: Sheet, options: Options) -> list[Station]:
     """The stations of a Hidroweb export of any vintage, or none if the sheet is something else."""
     for top, row in enumerate(sheet.rows[:HEAD]):
-        header = ["".join(tokens(text)) for text in row] if len(row) > 3 else []
+        header = ["".join(tokens(text)) for text in row] if len(row) > 3 and not is_number(row[1]) else []
         if "estacaocodigo" not in header or "nivelconsistencia" not in header:
             continue
         if not {"data", *_DAYS} <= set(header):
@@ -31,6 +33,8 @@ def ana_stations(sheet: Sheet, options: Options) -> list[Station]:
         table = Table(sheet, header, [], {"date": date})
         table.take_rows(top + 1, lambda row, date=date: cell(row, date)[:1].isdigit())  # type: ignore[misc]
         table.check_width(len(header))
+        if table.stops_by(header.index(_DAYS[-1])):
+            raise InputError(f"The file is cut short within line {table.lines[-1]}. Download it again.")
         parts = table.groups(code).items()
         return [
             Station(code, f"ANA {code}", partial(_read, part, options), agency=True) for code, part in parts

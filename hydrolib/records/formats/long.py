@@ -16,7 +16,7 @@ from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, some
 from hydrolib.records.series import Reading, Station
 from hydrolib.records.units import find_unit, parse_unit
-from hydrolib.records.words import MONTH_NUMBERS, fold, is_summary, role, tidy
+from hydrolib.records.words import MONTH_NUMBERS, fold, is_summary, role, tidy, tokens
 
 
 @dataclass(frozen=True)
@@ -35,28 +35,24 @@ def long_stations(table: Table, options: Options, layout: Layout | None = None) 
     layout = layout or Layout()
     roles = ["date" if i in table.when.values() else role(text) for i, text in enumerate(table.header)]
     _check_fit(table, roles, options)
+    days = _day_columns(table.header)
+    columns = [] if days else _flow_columns(table, roles, options, layout)
     stations = []
-    for code, name, part in split_stations(table, roles):
-        if days := day_columns(table.header):
+    for code, name, part in _split_stations(table, roles):
+        if days:
             read = partial(_read_days, part, days, options, layout)
             stations.append(Station(code, name, read, layout.agency))
-            continue
-        columns = _flow_columns(table, roles, options, layout)
         for column in columns:
             read = partial(_read, part, roles, column, options, layout)
             heading = _label(table, column)
             if len(columns) > 1:
                 stations.append(Station(f"{code} {heading}" if code else heading, None, read, layout.agency))
-            else:
-                stations.append(
-                    Station(code, name or _river(table, roles, column, options), read, layout.agency)
-                )
+                continue
+            is_river = options.column is not None and roles[column] == "unknown"
+            stations.append(
+                Station(code, name or (table.header[column] if is_river else None), read, layout.agency)
+            )
     return stations
-
-
-def _river(table: Table, roles: list[str], column: int, options: Options) -> str | None:
-    """A column chosen among several is named after its station."""
-    return table.header[column] if options.column is not None and roles[column] == "unknown" else None
 
 
 def _label(table: Table, column: int) -> str:
@@ -77,6 +73,11 @@ def _check_fit(table: Table, roles: list[str], options: Options) -> None:
             for row in table.rows:
                 if cell(row, width).isdigit():
                     row[width - 1 : width + 1] = [",".join(row[width - 1 : width + 1])]
+        elif "flow" in roles[: width - 1] and _spills(table, roles.index("flow")):
+            raise InputError(
+                f"The header does not fit the rows: it has {width} columns, and decimal commas seem to split "
+                "the flows in two. Save the table with semicolons."
+            )
     if separator:  # in a worksheet, cells beside the table cannot displace it
         table.check_width(width)
         longest = max(map(len, table.rows))
@@ -87,7 +88,14 @@ def _check_fit(table: Table, roles: list[str], options: Options) -> None:
             )
 
 
-def split_stations(table: Table, roles: list[str]) -> list[tuple[str | None, str | None, Table]]:
+def _spills(table: Table, column: int) -> bool:
+    """Whether most rows are longer than the header, with whole numbers in this column and the next."""
+    long = [row for row in table.rows if len(row) > len(table.header)]
+    split = sum(row[column].isdigit() and row[column + 1].isdigit() for row in long)
+    return split > len(table.rows) / 2 and not any("." in text for text in table.column(column))
+
+
+def _split_stations(table: Table, roles: list[str]) -> list[tuple[str | None, str | None, Table]]:
     """The code, name and rows of each station of a table."""
 
     def find(wanted: str) -> int | None:
@@ -144,9 +152,12 @@ def _flow_columns(table: Table, roles: list[str], options: Options, layout: Layo
         i for i in free if roles[i] == "flow" and (i in filled or not any(map(has_digit, table.column(i))))
     ]
     unnamed = [i for i in filled if roles[i] == "unknown" and not _counts_rows(table, i)]
+    named = [i for i in named if i in filled] or named
+    # A depth beside a rate is the same flow again, and would need the area.
+    rates = [i for i in named if not ((unit := find_unit(header[i])) and unit.per_km2)]
     if layout.flow is None:
         for found in (
-            sorted(with_unit + ([i for i in named if i in filled] or named)),
+            sorted(with_unit + (rates or named)),
             [i for i in filled if roles[i] == "value"],
             [i for i in unnamed if not is_summary(header[i])] or unnamed,
             [i for i in filled if roles[i] in ("date", "station") and not _repeats(table.column(i))],
@@ -194,41 +205,46 @@ def _flow_rows(table: Table, roles: list[str], options: Options) -> tuple[Table,
 
 
 def _read(table: Table, roles: list[str], column: int, options: Options, layout: Layout) -> Reading:
-    if options.column is not None and any(fold(str(options.column)) == fold(text) for text in table.header):
-        options = replace(options, column=None) if "variable" in roles else options
     table, labels = _flow_rows(table, roles, options)
     remarks = table.new_remarks()
-    values, marks = table.numbers([column], options, remarks, layout.decimal)
-    heading = table.header[column]
-    labels += [heading, *marks]
-    for i, found in enumerate(roles):
-        if found == "unit" or (i == column + 1 and not table.header[i] and find_unit(cell(table.rows[0], i))):
-            labels += [f"({text})" for text in set(table.column(i)) if text]
+    heading, labels = table.header[column], [*labels, table.header[column]]
+    if not cell(table.header, column + 1) and find_unit(cell(table.rows[0], column + 1)):
+        labels += [f"({text})" for text in set(table.column(column + 1)) if text]
     if roles[column] != "flow" and "variable" not in roles and not find_unit(heading):
         refuse_other_variable(table.titles, options)
     if len(table.header) > len(table.when) + 1 and heading != "flow":
         remarks.notes.append(f"The flow is the column {_label(table, column)!r}.")
 
-    reading = _reading(table, table.stamps(options, remarks), values, labels, remarks, options, layout)
+    reading = read_columns(table, [column], table.stamps(options, remarks), labels, remarks, options, layout)
     rains = [i for i, found in enumerate(roles) if found == "rain" and i != column]
     if rains:
         reading.rain = _rain(table, rains[0], options, layout, remarks)
     return reading
 
 
-def _reading(
+def read_columns(
     table: Table,
+    columns: list[int],
     stamps: np.ndarray,
-    values: np.ndarray,
     labels: list[str],
     remarks: Remarks,
     options: Options,
     layout: Layout,
 ) -> Reading:
-    unit = flow_unit(labels, [] if layout.unit else table.titles, options, remarks)
+    """The flows in these columns, row after row. `labels` are the texts that may name their unit."""
+    values, marks = table.numbers(columns, options, remarks, layout.decimal)
+    # An agency ends every line; a person may not, but fills the row.
+    if table.stops_by(max(columns)) and (layout.agency or len(table.rows[-1]) < len(table.header)):
+        remarks.warnings.append(
+            f"The file stops within line {table.lines[-1]}. If it was cut short, its last value may be wrong."
+        )
+    for i in (i for i, text in enumerate(table.header) if role(text) == "unit"):
+        marks += [f"({text})" for text in set(table.column(i)) if text]
+    unit = flow_unit(labels + marks, [] if layout.unit else table.titles, options, remarks)
     unit = unit or (parse_unit(layout.unit) if layout.unit else None)
-    lines = np.repeat(table.lines, len(values) // len(table.lines))
-    area = basin_area(table.titles)
+    if not (unit or options.unit) and {"volume", "volumen", "vol"} & set(tokens(" ".join(labels))):
+        raise InputError("The values are volumes, and no unit is stated. Set it with --unit, such as hm3.")
+    lines, area = np.repeat(table.lines, len(columns)), basin_area(table.titles)
     return Reading(layout.format, stamps, values, lines, remarks, unit, area=area, later_wins=layout.agency)
 
 
@@ -244,7 +260,7 @@ def _rain(table: Table, column: int, options: Options, layout: Layout, remarks: 
     return np.where(rain > 0, rain * 25.4, rain) if inches else rain
 
 
-def day_columns(header: list[str]) -> list[int]:
+def _day_columns(header: list[str]) -> list[int]:
     """The columns of days 1 to 31, in a table that has a row per month."""
     days = [match and int(match[1]) for match in (re.fullmatch(r"\D*?(\d\d?)", text) for text in header)]
     start = next((i for i in range(len(days)) if days[i : i + 31] == list(range(1, 32))), None)
@@ -261,7 +277,6 @@ def spread_over_days(months: np.ndarray) -> np.ndarray:
 def _read_days(table: Table, columns: list[int], options: Options, layout: Layout) -> Reading:
     remarks = table.new_remarks()
     refuse_other_variable([*table.titles, table.header[columns[0]]], options)
-    values, marks = table.numbers(columns, options, remarks)
     stamps = spread_over_days(table.stamps(options, remarks))
     layout = replace(layout, format="table, a row per month and a column per day")
-    return _reading(table, stamps, values, marks, remarks, options, layout)
+    return read_columns(table, columns, stamps, [], remarks, options, layout)

@@ -1,4 +1,4 @@
-"""ONS natural flows (Brazil): the binary deck file, its text form and the workbook."""
+"""ONS natural flows (Brazil): the binary deck file, its text form, and the monthly and daily workbooks."""
 
 import re
 from collections.abc import Callable
@@ -9,14 +9,16 @@ import numpy as np
 from hydrolib.errors import InputError
 from hydrolib.records.dates import make_stamps
 from hydrolib.records.files import Sheet
-from hydrolib.records.formats.table import NoTable
-from hydrolib.records.formats.wide import wide_stations
+from hydrolib.records.formats.long import Layout
+from hydrolib.records.formats.table import NoTable, Table
+from hydrolib.records.formats.wide import read_months, wide_stations
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import count
 from hydrolib.records.series import Reading, Station
 from hydrolib.records.units import parse_unit
 
 FIRST_YEAR = 1931
+LABEL = re.compile(r"(.+?) *\((\d{1,3})\)(?: .*)?")  # NAME (post)
 _POST_COUNTS = (320, 600)
 _POST = np.dtype([("name", "S12"), ("first", "<i4"), ("last", "<i4")])
 
@@ -71,29 +73,30 @@ def text_stations(sheet: Sheet, options: Options) -> list[Station]:
     pattern = re.compile(r"\d{1,3} [12]\d{3}(?: -?\d+){12}")
     if sheet.separator != " " or not sheet.rows or not pattern.fullmatch(" ".join(sheet.rows[0])):
         return []
-    posts: dict[str, list[list[int]]] = {}
     for row, line in zip(sheet.rows, sheet.lines, strict=True):
         if not pattern.fullmatch(" ".join(row)):
             raise InputError(f"Line {line} is not a post, a year and twelve flows, as ONS text files have.")
-        posts.setdefault(str(int(row[0])), []).append([line, *map(int, row[1:])])
-
-    def read(rows: list[list[int]]) -> Reading:
-        table = np.array(rows)
-        stamps = make_stamps(np.repeat(table[:, 1], 12), np.tile(np.arange(1, 13), len(table)))
-        return Reading("ONS text", stamps, table[:, 2:].ravel().astype(float), np.repeat(table[:, 0], 12))
-
-    flowing = {post: rows for post, rows in posts.items() if any(any(row[2:]) for row in rows)}
-    return [_post(post, None, partial(read, rows)) for post, rows in flowing.items()]
+    table = Table(sheet, [""] * 14, [], {"year": 1}, sheet.rows, sheet.lines)
+    months = dict(enumerate(range(1, 13), 2))
+    return [
+        _post(post, None, partial(read_months, part, months, options, Layout("ONS text", agency=True)))
+        for post, part in table.groups(0, lambda text: str(int(text))).items()
+        if any(int(text) for row in part.rows for text in row[2:])
+    ]
 
 
 def workbook_stations(sheet: Sheet, options: Options) -> list[Station]:
-    """The stations of a year-by-month table, as ONS posts if most are labelled ``NAME (post)``."""
-    stations = wide_stations(sheet, options)
-    labels = [re.fullmatch(r"(.+?) *\((\d{1,3})\)", one.code or "") for one in stations]
+    """The stations of a year-by-month table, ONS's or the user's own."""
+    return as_posts(wide_stations(sheet, options), "ONS workbook")
+
+
+def as_posts(stations: list[Station], format: str) -> list[Station]:
+    """The stations as ONS posts, if most are labelled ``NAME (post)``."""
+    labels = [LABEL.fullmatch(one.code or "") for one in stations]
     if labels.count(None) >= len(labels) / 2:
         return stations
     return [
-        _post(label[2] if label else one.code, label[1] if label else None, one.read, "ONS workbook")
+        _post(label[2] if label else one.code, label[1] if label else None, one.read, format)
         for label, one in zip(labels, stations, strict=True)
     ]
 
@@ -114,7 +117,7 @@ def _post(
             if padding := int((outside & (reading.values == 0)).sum()):
                 reading.values = np.where(outside, np.nan, reading.values)
                 reading.remarks.notes.append(
-                    f"Zeros that pad the ends of the series were dropped: {count(padding, 'month')}."
+                    f"Zeros that pad the ends of the series were dropped: {count(padding, 'value')}."
                 )
         reading.remarks.notes.append(
             "ONS flows are naturalised, and the last two years are usually revised later."

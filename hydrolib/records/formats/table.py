@@ -1,8 +1,9 @@
 """Finding the table in a sheet: its titles, its header, its rows and the columns that date them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -58,7 +59,8 @@ class Table:
     def check_width(self, width: int) -> None:
         """Refuse a row that has numbers beyond the header, since its values may sit in the wrong columns."""
         for row, line in zip(self.rows, self.lines, strict=True):
-            if len(row) > width and any(map(is_number, row[width:])):
+            # What follows a label, as in "Mean,555", is a remark beside the table.
+            if len(row) > width and is_number(next(filter(None, row[width:]), "")):
                 raise InputError(
                     f"The header does not fit the rows: it has {width} columns, and line {line} has more: "
                     f"{self.sheet.text(row)[:80]!r}. Give each column a heading. If an unquoted decimal "
@@ -137,6 +139,14 @@ class Table:
         if not self.rows:
             raise NoTable("The table has a header but no rows of data.")
 
+    def stops_by(self, column: int) -> bool:
+        """Whether the file stops without a line break in this column of the last row, or before it."""
+        return (
+            self.sheet.open_end
+            and self.lines[-1] == self.sheet.lines[-1]
+            and len(self.rows[-1]) <= column + 1
+        )
+
 
 def _first_month(labels: list[str], month: np.ndarray) -> int:
     """The month in which the label of the year changes, when the rows run in order; otherwise 1."""
@@ -154,10 +164,8 @@ def _first_month(labels: list[str], month: np.ndarray) -> int:
 def find_table(sheet: Sheet) -> Table:
     """The table of a sheet that has one row per date."""
     sample = sheet.rows[:: len(sheet.rows) // 150 + 1]
-    for when in (_dates_by_content(sample), *_dates_by_heading(sheet), *_dates_by_position(sample)):
-        if not when:
-            continue
-        is_dated = _dated_test(when)
+    for when in _date_columns(sheet, sample):
+        is_dated = partial(_is_dated, when)
         dated = [is_dated(row) for row in sheet.rows[: HEAD + 1]]
         # A title may hold a date too, but seldom two titles in a row.
         start = next((i for i in range(len(dated)) if all(dated[i : i + 2])), None)
@@ -168,6 +176,13 @@ def find_table(sheet: Sheet) -> Table:
             "No record was found. A table needs a column of dates (or of years and months) and one of flows, "
             "or a row per year under twelve month names. Daily or monthly values are needed."
         )
+    # Two may, as the first and last dates do. They have no value beside them, and the header is below.
+    column = min(when.values())
+    heading = next(
+        (i for i, row in enumerate(sheet.rows[: start + 6]) if _is_about_dates(cell(row, column))), 0
+    )
+    if heading > start and not any(map(is_number, sheet.rows[start][column + 1 :])):
+        start = heading + 1 if any(dated[heading + 1 : heading + 2]) else start
     header, top, start = _header(sheet, when, start, dated)
     header += [""] * (max(when.values()) + 1 - len(header))
     table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
@@ -175,31 +190,32 @@ def find_table(sheet: Sheet) -> Table:
     return table
 
 
-def _dated_test(when: dict[str, int]) -> Callable[[list[str]], bool]:
+def _date_columns(sheet: Sheet, sample: list[list[str]]) -> Iterator[dict[str, int]]:
+    """The columns that may date the rows, likeliest first."""
+    yield from _dates_by_content(sample)
+    yield from _dates_by_heading(sheet)
+    yield from _dates_by_position(sample)
+
+
+def _is_dated(when: dict[str, int], row: list[str]) -> bool:
     if "date" not in when:
-        year, month = when["year"], when["month"]
-        return lambda row: (not cell(row, year) or is_year(row[year])) and month_number(cell(row, month)) > 0
-
-    def is_dated(row: list[str]) -> bool:
-        text = cell(row, when["date"])
-        return (
-            split_date(text, loose=True) is not None or re.fullmatch(r"\d{1,5}([.,]\d+)?", text) is not None
-        )
-
-    return is_dated
+        year = cell(row, when["year"])
+        return (not year or is_year(year)) and month_number(cell(row, when["month"])) > 0
+    text = cell(row, when["date"])
+    return bool(split_date(text, loose=True) or re.fullmatch(r"\d{1,5}([.,]\d+)?", text))
 
 
-def _dates_by_content(sample: list[list[str]]) -> dict[str, int]:
+def _dates_by_content(sample: list[list[str]]) -> list[dict[str, int]]:
     """The first column of dates that is about as varied as any: a date of installation never varies."""
     found: dict[int, set[str]] = {}
     for row in sample:
         for column, text in enumerate(row[:100]):
-            if split_date(text):
+            if not is_number(text) and split_date(text):
                 found.setdefault(column, set()).add(text)
     most = max(map(len, found.values()), default=0)
     if most < min(0.2 * len(sample), 10):
-        return {}
-    return {"date": min(column for column, dates in found.items() if len(dates) >= 0.8 * most)}
+        return []
+    return [{"date": min(column for column, dates in found.items() if len(dates) >= 0.8 * most)}]
 
 
 def _dates_by_heading(sheet: Sheet) -> list[dict[str, int]]:

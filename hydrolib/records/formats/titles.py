@@ -6,13 +6,16 @@ from collections.abc import Iterable
 from hydrolib.errors import InputError
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, some
-from hydrolib.records.units import Unit, find_unit, states_a_unit
-from hydrolib.records.words import fold, role, tokens
+from hydrolib.records.units import POWER, Unit, find_unit, states_a_unit
+from hydrolib.records.words import MEANS, fold, role, tokens
 
-# "Storage 21,000 hm³" is a quantity, not the unit of the table; "1000 m³" and "1931-1970 hm³" may be.
+# "Storage 21,000 hm³" is a quantity, not the unit of the table; "in 1000 m³" and "1931-1970 hm³" may be.
 _QUANTITY = re.compile(
-    r"(?<![\w^*.,])(?!(?:19|20)\d\d |1[ ,.]?000 ?m)\d[\d.,]* ?(?:mm|[hk]?m[3³])(?![/\w])", re.I
+    rf"(?<![\w^*.,])(?<!10 )(?!(?:19|20)\d\d |(?:{POWER}) ?[hmfcl])"
+    r"\d[\d.,]* ?(?:mm|[hk]?m[3³]|ft[3³]|l/|cfs)\S*",
+    re.IGNORECASE,
 )
+_STATION = r"station|site|esta[cç][aã]o|estaci[oó]n|posto"
 
 
 def _statements(titles: Iterable[str], label: str) -> list[str]:
@@ -27,14 +30,13 @@ def stated(titles: Iterable[str], label: str) -> str | None:
 
 def station_name(titles: list[str]) -> str | None:
     """The station's name, if a title gives it."""
-    label = r"station|site|esta[cç][aã]o|estaci[oó]n|posto"
-    names = list(dict.fromkeys(_statements(titles, rf"(?:{label})(?=\s*:)")))
+    names = list(dict.fromkeys(_statements(titles, rf"(?:{_STATION})(?=\s*:)")))
     if len(names) > 1:
         raise InputError(
             f"The tables of several stations ({some(names)}) follow one another. Give each its own file or "
             "worksheet, or name the station in a column and choose it with --station."
         )
-    return stated(titles, rf"(?:{label})(?:[ ,]name)?")
+    return stated(titles, rf"(?:{_STATION})(?:[ ,]name)?")
 
 
 def basin_area(titles: list[str]) -> float | None:
@@ -46,49 +48,65 @@ def basin_area(titles: list[str]) -> float | None:
     return None
 
 
-def flow_unit(labels: Iterable[str], titles: list[str], options: Options, remarks: Remarks) -> Unit | None:
+def _is_caption(title: str) -> bool:
+    """Whether a title may say what the table holds. One like ``Cota: 540 m`` only states a fact."""
+    text = re.sub(rf"(?:{_STATION})\W*\d+", "", fold(title[:500]))
+    return not re.search(r"(?<![\w^/-])(?!(?:18|19|20)\d\d\b)\d", text)
+
+
+def flow_unit(labels: list[str], titles: list[str], options: Options, remarks: Remarks) -> Unit | None:
     """The unit in the flow's own `labels` (its heading, its unit column), or else in the titles."""
-    labels = list(labels)
     units = {unit for label in labels if (unit := find_unit(label))}
     unknown = [label for label in labels if states_a_unit(label) and not find_unit(label)]
     if not units and not unknown:
-        titles = [title for title in titles[:300] + titles[-20:] if "rain" not in map(role, tokens(title))]
-        titles = [_QUANTITY.sub("", title[:500]) for title in titles]
-        units = {unit for title in titles if (unit := find_unit(title))}
-        unknown = [
-            title
-            for title in titles
-            if not units and re.search(r"\b(h?m3|ft3|gallons|mgd|gpm)\b", fold(title))
+        titles = [
+            title[:500] for title in titles[:300] + titles[-20:] if "rain" not in map(role, tokens(title))
         ]
+        units = {unit for title in titles if (unit := find_unit(_QUANTITY.sub("", title)))}
+        unknown = [] if units else list(filter(_hints_at_a_unit, titles))
         if len(units) == 1:
             remarks.notes.append(
                 f"The unit, {next(iter(units)).name}, is taken from the text around the table."
             )
     if options.unit is None and unknown:
-        raise InputError(f"The unit in {unknown[0][:80]!r} is not a known unit of flow. Set it with --unit.")
-    if options.unit is None and not units and any(_is_volume(label) for label in labels):
-        raise InputError("The values are volumes, and no unit is stated. Set it with --unit, such as hm3.")
+        raise InputError(f"{unknown[0][:80]!r} does not give the flows a known unit. Set it with --unit.")
     if options.unit is None and len(units) > 1:
         names = " and ".join(sorted(unit.name for unit in units))
         raise InputError(f"The file names more than one unit, {names}. If all flows share one, set --unit.")
     return units.pop() if len(units) == 1 else None
 
 
-def _is_volume(heading: str) -> bool:
-    return not {"volume", "volumen", "vol"}.isdisjoint(tokens(heading))
+def _hints_at_a_unit(title: str) -> bool:
+    """Whether a title makes m³/s too bold a guess, as ``Mean 500 l/s`` does."""
+    if (unit := find_unit(title)) and unit.time and unit.m3 != 1:
+        return True
+    # Brackets may as well hold "(Unaí/MG)".
+    text = re.sub(r"/(?!(?:s|se[cg]|h|d|dia|day)\b)", " ", fold(_QUANTITY.sub("", title)))
+    return (
+        states_a_unit(text) if _is_caption(title) else re.search("m3|ft3|gallons|mgd|gpm", text) is not None
+    )
 
 
 def refuse_other_variable(titles: list[str], options: Options) -> None:
-    """Refuse a table whose titles speak of rainfall or stage and never of flow."""
-    roles = {
-        role(word): word for title in titles[:300] for word in tokens(title) if word not in ("area", "p")
-    }
-    other = roles.get("rain") or next(
-        (word for title in titles[:300] for word in tokens(title) if word in ("altura", "cotas", "stage")),
-        None,
-    )
-    rate = any((unit := find_unit(title)) and not unit.per_km2 for title in titles[:300])
-    if other and "flow" not in roles and not rate and options.unit is None:
+    """Refuse a table whose titles speak of rainfall, stage or extreme flows, and never of plain flow."""
+    others: list[str] = []
+    for title in titles[:300]:
+        words = tokens(title.replace("/min", ""))
+        roles = {role(word) for word in words if word != "p"}
+        unit = find_unit(title)
+        if "extreme" in roles and MEANS.isdisjoint(words):
+            if "flow" in roles and _is_caption(title):
+                others.append(title)
+        elif "flow" in roles or (unit and not unit.per_km2):
+            return
+        elif (
+            "rain" in roles
+            or re.search(r"\bP ?\(mm\)", title)
+            or ("not flow" in roles and "other" not in roles and _is_caption(title))
+        ):
+            others.append(title)
+    if others and options.unit is None:
         raise InputError(
-            f"The titles speak of {other!r} and not of flow. If these are flows, give their --unit."
+            f"The titles speak of {others[0][:80]!r} and not of mean flow. "
+            "If these are mean flows, give their --unit."
         )

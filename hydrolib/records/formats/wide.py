@@ -10,13 +10,14 @@ from hydrolib.errors import InputError
 from hydrolib.records.cells import has_digit, is_number
 from hydrolib.records.dates import calendar_years, is_year, make_stamps
 from hydrolib.records.files import Sheet
+from hydrolib.records.formats.long import Layout, read_columns
 from hydrolib.records.formats.table import HEAD, Table, cell
-from hydrolib.records.formats.titles import basin_area, flow_unit, refuse_other_variable, station_name
+from hydrolib.records.formats.titles import refuse_other_variable, station_name
 from hydrolib.records.options import Options
 from hydrolib.records.series import Reading, Station
 from hydrolib.records.words import MONTH_NUMBERS, is_summary, month_number, role, tokens
 
-FORMAT = "table, year by month"
+_LAYOUT = Layout("table, year by month")
 _INITIALS = ("jfmamjjasond", "efmamjjasond")
 
 
@@ -35,7 +36,9 @@ def wide_stations(sheet: Sheet, options: Options) -> list[Station]:
     parts = _blocks(table, labels[0]) if labels else {"": table}
     return [
         Station(
-            code or None, None if code else station_name(table.titles), partial(_read, part, months, options)
+            code or None,
+            None if code else station_name(table.titles),
+            partial(read_months, part, months, options),
         )
         for code, part in parts.items()
     ]
@@ -56,7 +59,10 @@ def _is_text(table: Table, column: int) -> bool:
 
 def _months(row: list[str]) -> dict[int, int]:
     """The month of each column, if the row names all twelve."""
-    if not 12 <= len(row) <= 100:
+    if (
+        not 12 <= len(row) <= 100
+        or sum(is_number(text) and not month_number(text) for text in row) > len(row) - 12
+    ):
         return {}
     named = {}
     for column, text in enumerate(row):
@@ -99,20 +105,46 @@ def _by_header(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
             and any(_is_long_year(cell(row, i)) for row in body[:3])
         ]
         if not years:
+            if days:
+                return _by_header(_with_years(sheet, days[0]))
             continue
         year = max((i for i in years if i < min(months)), default=years[0])
         when = {"year": year} | ({"day": days[0]} if days else {})
         table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
-        table.take_rows(top + 1, lambda row, when=when: _is_dated(row, when))  # type: ignore[misc]
+        table.take_rows(top + 1, partial(_is_dated, when))
         return table, months
     return None
+
+
+def _with_years(sheet: Sheet, day: int) -> Sheet:
+    """Tables of day by month, as in yearbooks, with the year that each has in its title as a first column."""
+    rows, year = [], ""
+    titles: list[str] = []
+    for row, line in zip(sheet.rows, sheet.lines, strict=True):
+        if _months(row):
+            labelled = [title for title in titles if "year" in map(role, tokens(title))]
+            years = set(re.findall(r"\b(?:18|19|20)\d\d\b", " ".join(labelled or titles)))
+            if len(years) != 1:
+                raise InputError(
+                    f"The table of days by months on line {line} needs one year in the titles above it, "
+                    "as in 'Year: 1931', or else a column of years."
+                )
+            year, titles = years.pop(), []
+            rows.append(["year", *row])
+        elif year and (re.fullmatch(r".?\d.?", cell(row, day)) or sum(map(is_number, row)) > 6):
+            titles.clear()
+            rows.append([year, *row])
+        else:
+            titles.append(sheet.text(row))
+            rows.append([f"# {titles[-1]}"])
+    return replace(sheet, rows=rows)
 
 
 def _is_long_year(text: str) -> bool:
     return len(text) >= 4 and is_year(text)
 
 
-def _is_dated(row: list[str], when: dict[str, int]) -> bool:
+def _is_dated(when: dict[str, int], row: list[str]) -> bool:
     return is_year(cell(row, when["year"])) and ("day" not in when or has_digit(cell(row, when["day"])))
 
 
@@ -172,11 +204,11 @@ def _check_fit(table: Table, months: dict[int, int]) -> None:
             )
 
 
-def _read(table: Table, months: dict[int, int], options: Options) -> Reading:
+def read_months(table: Table, months: dict[int, int], options: Options, layout: Layout = _LAYOUT) -> Reading:
+    """The flows of a table with a row per year. `months` gives the month of each column."""
     remarks = table.new_remarks()
-    titles = [*table.titles, *(text for i, text in enumerate(table.header) if i < min(months))]
-    refuse_other_variable(titles, options)
-    values, marks = table.numbers(list(months), options, remarks)
+    table = replace(table, titles=[*table.titles, *table.header[: min(months)]])
+    refuse_other_variable(table.titles, options)
     order = list(months.values())
     in_order = (np.diff(order) % 12 == 1).all()
     month = np.tile(order, len(table.rows))
@@ -185,5 +217,5 @@ def _read(table: Table, months: dict[int, int], options: Options) -> Reading:
     year = calendar_years(labels, month, order[0] if in_order else 1, heading, options, remarks)
     days = table.days()
     stamps = make_stamps(year, month, None if days is None else np.repeat(days, 12))
-    unit = flow_unit([*(table.header[i] for i in months), *marks], titles, options, remarks)
-    return Reading(FORMAT, stamps, values, np.repeat(table.lines, 12), remarks, unit, area=basin_area(titles))
+    headings = [table.header[i] for i in months]
+    return read_columns(table, list(months), stamps, headings, remarks, options, layout)
