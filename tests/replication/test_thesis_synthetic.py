@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from hydrolib.replication import ledger
 from hydrolib.replication.ledger import check, printed_table
 from hydrolib.replication.thesis import experiment, frequencies, synthetic
 from hydrolib.replication.thesis.conventions import STATIONS
@@ -10,6 +11,24 @@ from hydrolib.replication.thesis.conventions import STATIONS
 @pytest.mark.parametrize("item", synthetic.ITEMS, ids=lambda item: item.name)
 def test_no_cell_is_a_mismatch(item):
     assert check(item).counts["mismatch"] == 0
+
+
+@pytest.mark.parametrize("item", [item for item in synthetic.ITEMS if item.name in ("Table 32", "Table 33")])
+def test_only_sample_moments_count_as_statistical(item):
+    assert {cell.column for cell in check(item).cells if cell.status == "statistical"} == {"Mean", "S", "AS"}
+
+
+def test_a_constant_beyond_the_reach_of_unprinted_digits_is_still_a_mismatch(monkeypatch):
+    def misprinted(*key):
+        table = printed_table(*key)
+        if key[-1] == 32:
+            table.loc["70%", "I: A2"] = "10.346"
+        return table
+
+    monkeypatch.setattr(synthetic, "printed_table", misprinted)
+    monkeypatch.setattr(ledger, "printed_table", lambda *key: misprinted(*key[:2], int(key[2])))
+    item = next(item for item in synthetic.ITEMS if item.name == "Table 32")
+    assert check(item).counts["mismatch"] == 1
 
 
 def test_the_bands_are_narrow_enough_to_tell_one_draft_from_the_next():

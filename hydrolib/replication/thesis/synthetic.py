@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from hydrolib.replication.cells import agreement
 from hydrolib.replication.ledger import UNAVAILABLE, Band, Item, printed_table
 from hydrolib.replication.thesis import frequencies
 from hydrolib.replication.thesis.conventions import STATIONS, station
@@ -21,7 +22,7 @@ from hydrolib.replication.thesis.frequencies import CLASSES, DEGREES_OF_FREEDOM,
 from hydrolib.structure.pearson import fit_pearson
 
 _SINGLE_SERIES = 199  # a further one falls within their range with probability 99%
-_HALF_UNIT = 0.0005
+_HALF_UNITS = np.array([-0.0005, 0.0005])
 
 
 def _printed(number: int, key: str) -> pd.DataFrame:
@@ -67,11 +68,20 @@ def _printed_counts_summed(key: str) -> pd.DataFrame:
     return (_printed(30, key)["Expected"].cumsum() / SERIES).to_frame("Expected, cumulative")
 
 
-def _over_lost_digits(constants: Callable[..., dict[str, float]], *printed: float) -> dict[str, Band]:
-    """The range of a curve's constants over all inputs that round to the printed ones."""
-    corners = product(*[(value - _HALF_UNIT, value + _HALF_UNIT) for value in printed])
-    found = pd.DataFrame([constants(*corner) for corner in corners])
-    return {name: Band(found[name].min() - _HALF_UNIT, found[name].max() + _HALF_UNIT) for name in found}
+def _constants(curve: Callable[..., dict[str, float]], inputs: list[str], row: pd.Series) -> dict[str, Any]:
+    """A curve's constants from the printed `inputs` of its row.
+
+    Where a constant differs from the print, but other inputs that round to the printed ones would give
+    it, the check needs digits that were never published. It then counts neither for nor against.
+    """
+    values = row[inputs].to_numpy()
+    corners = pd.DataFrame([curve(*values + shift) for shift in product(_HALF_UNITS, repeat=len(inputs))])
+    found = curve(*values)
+    for name, value in found.items():
+        low, high = _HALF_UNITS + corners[name].agg(["min", "max"])
+        if low <= row[name] <= high and agreement(f"{row[name]:.3f}", value) == "mismatch":
+            found[name] = UNAVAILABLE
+    return found
 
 
 def _fit_from_classes(key: str) -> dict[str, Any]:
@@ -91,15 +101,15 @@ def _fit_from_moments(printed: pd.Series) -> dict[str, Any]:
     """The kurtosis and the counts are not printed, so m2 is taken as given and χ² cannot be checked."""
     row = dict.fromkeys(["I: m2", "I: χ²", "III: χ²"], UNAVAILABLE)
     if pd.notna(printed["I: m2"]):
-        row |= _over_lost_digits(frequencies.type_one, *printed[["S", "AS", "I: m2"]])
+        row |= _constants(frequencies.type_one, ["S", "AS", "I: m2"], printed)
     if pd.notna(printed["III: p"]):
-        row |= _over_lost_digits(frequencies.type_three, *printed[["S", "AS"]])
+        row |= _constants(frequencies.type_three, ["S", "AS"], printed)
     return row
 
 
-def _fit_with_deviation(key: str, draft: str, s: float) -> pd.DataFrame:
-    printed = _printed(32, key).assign(S=s).loc[draft]
-    return pd.DataFrame([_fit_from_moments(printed)], [draft])
+def _fit_with_deviation() -> pd.DataFrame:
+    """The 100% row of Table 32 with S = 10.946. The printed m1 fixes the further digits of AS."""
+    return pd.DataFrame([frequencies.type_one(10.946, -0.05577, 12.169)], ["100%"])
 
 
 def _probabilities(key: str, read: Callable[[float, int], float] = stats.chi2.cdf) -> pd.DataFrame:
@@ -128,8 +138,9 @@ _CLASS_NOTE = (
 )
 _FIT_NOTE = (
     "The 60% row is recomputed from the printed classes. In the others, the mean, S and AS are compared "
-    "with 99% sampling bands, and the curves' constants with the range that the unprinted digits of S, AS "
-    "and m2 allow. P is recomputed from the printed χ²."
+    "with 99% sampling bands. The curves' constants are recomputed from the printed S, AS and m2; one that "
+    "agrees only for some of their unprinted digits counts as unavailable. P is recomputed from the printed "
+    "χ²."
 )
 
 
@@ -137,20 +148,14 @@ def _items(offset: int, key: str) -> list[Item]:
     def item(kind: str, number: int, title: str, *rest: Any) -> Item:
         return Item("thesis", kind, str(number + offset), f"{title}, {station(key).name}", "synthetic", *rest)
 
+    series = partial(_single_series, key)
     tie = {"tie": partial(_trough_in_second_cycle, key)}
     counts = {"counts": partial(_printed_counts_summed, key)}
-    faults = {"interpolation": partial(_probabilities, key, frequencies.misread_probability)}
+    faults: dict[str, Any] = {"interpolation": partial(_probabilities, key, frequencies.misread_probability)}
     if key == STATIONS[0]:
-        faults["deviation"] = partial(_fit_with_deviation, key, "100%", 10.946)
+        faults["deviation"] = _fit_with_deviation
     return [
-        item(
-            "table",
-            28,
-            "Sequent peak on one synthetic series",
-            partial(_single_series, key),
-            tie,
-            _SINGLE_NOTE,
-        ),
+        item("table", 28, "Sequent peak on one synthetic series", series, tie, _SINGLE_NOTE),
         item("table", 30, "Frequencies of 50 capacities", partial(_classes, key), counts, _CLASS_NOTE),
         item("table", 32, "Pearson curves for the capacities", partial(_fits, key), faults, _FIT_NOTE),
         item("figure", 31, "Observed and fitted frequencies of capacity"),
