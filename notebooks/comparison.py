@@ -30,7 +30,9 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from hydrolib.plots.style import PALETTE, panels
+from hydrolib import InputError, fit_model
+from hydrolib.plots.comparison import plot_comparison
+from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import listing, literal, number, percent, plural
 from hydrolib.records.calendar import HM3_PER_YEAR
@@ -53,9 +55,12 @@ page = Chapter("comparison", stations)
 # |:--|:--|:--|:--|
 # | [Low flows](low_flows.ipynb) | the record | month | the shortfall of the worst spell of up to 60 months |
 # | [Sequent peak](sequent_peak.ipynb) | the record | month | the deepest deficit on record |
-# | [Synthetic](synthetic.ipynb) | generated, dependent | month | the mean deepest deficit in a working life |
-# | [Deficit](deficit.ipynb) | a law, independent | year | the same, without random numbers |
-# | [Moran](moran.ipynb) | a law, independent | year | the size that fails at a given long-run rate |
+# | [Synthetic](synthetic.ipynb) | generated | month | a working life's deepest deficit, on average |
+# | [Deficit](deficit.ipynb) | independent years | year | the same average, found without random numbers |
+# | [Moran](moran.ipynb) | independent years | year | the size that fails at a given long-run rate |
+#
+# The last two also have monthly forms. The monthly deficit keeps the seasons and the dependence of
+# one month on the last. The monthly Moran chain keeps the seasons alone.
 #
 # ## The equations
 #
@@ -67,69 +72,74 @@ page = Chapter("comparison", stations)
 #
 # The first four let it grow freely and ask for its maximum, $d^*$. Moran's chain stops it at the bottom
 # of the reservoir and asks how often it gets there. To compare them, we divide every capacity by the
-# mean annual inflow, and allow Moran's reservoir one failed year per working life, on average.
+# mean annual inflow, and allow Moran's reservoir one failed step, a year or a month, per working life
+# on average.
 #
 # ## One plot
+#
+# The five methods are run at seven steady drafts. The two monthly forms take longer to compute, so they
+# are run only at the draft that the other chapters use.
 
 # %% tags=["remove-input"]
-records = page.require(years=10, method="The comparison of methods")
+records = []
+for record in page.having(years=10, method="The comparison of methods"):
+    try:
+        fit_model(record)
+        records.append(record)
+    except InputError as error:
+        page.say(
+            f"No flows can be generated for {literal(record.name)}. {literal(error)}"
+        )
+if not records:
+    page.records = []  # with none left, `require` ends the chapter
+    page.require(years=10, method="The comparison of methods")
 
 # %%
 from hydrolib import Draft
 from hydrolib.storage.comparison import Comparison
 
 shares = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0]
-comparisons = {record: Comparison(record, horizon, traces, seed) for record in records}
-curves = {
-    record: comparison.curves(shares) for record, comparison in comparisons.items()
-}
+demand = Draft.parse(draft)
+comparisons, curves, monthly = {}, {}, {}
+for record in records:
+    comparisons[record] = comparison = Comparison(record, horizon, traces, seed)
+    curves[record] = comparison.curves(shares)
+    monthly[record] = comparison.monthly_chains(demand.share(record))
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records), height=4.2, sharey=True)
+figure, axes = panels(len(records), height=4.4, sharey=True)
 bands = {}
-for ax, (record, curve) in zip(axes, curves.items(), strict=True):
-    drafts = 100 * curve.index
-    bands[record] = np.quantile(
-        [comparisons[record].synthetic(a) for a in shares], [0.05, 0.95], axis=1
+for ax, record in zip(axes, records, strict=True):
+    lives = [comparisons[record].synthetic(share) for share in shares]
+    bands[record] = np.quantile(lives, [0.05, 0.95], axis=1)
+    plot_comparison(
+        curves[record], bands[record], demand.share(record), monthly[record], ax
     )
-    ax.fill_between(
-        drafts,
-        *bands[record],
-        color=PALETTE[2],
-        alpha=0.15,
-        lw=0,
-        label="90% of generated lives",
-    )
-    for method, colour, style in zip(
-        curve, (1, 0, 2, 3, 6), ("s--", "o-", "^-", "D-.", "v:"), strict=True
-    ):
-        ax.plot(
-            drafts,
-            curve[method].where(curve[method] > 0),
-            style,
-            color=PALETTE[colour],
-            label=method,
-        )
-    ax.set(title=record.name, xlabel="Draft (% of the mean flow)", yscale="log")
-    ax.yaxis.set_major_formatter("{x:g}")
+    ax.set_title(record.name)
 axes[0].set(ylabel="Storage (years of mean flow)")
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 page.figure(
     figure,
     "storage-draft",
     f"Storage against draft by every method, for a working life of {horizon} years. "
-    "The scale is logarithmic, so a storage of zero is not drawn.",
+    "The scale is logarithmic, so a storage at or near zero is not drawn. Hollow marks are the monthly "
+    "forms.",
     alt="Five rising storage–draft curves for each station, with a band for the generated lives.",
 )
 for record, curve in curves.items():
     low, high = bands[record]
     peak, row = curve["Sequent peak"], curve.loc[0.9].drop("Moran")
+    spread = (
+        f"the first four methods range from {number(row.min())} years of flow ({row.idxmin().lower()}) to "
+        f"{number(row.max())} ({row.idxmax().lower()}), and Moran asks for {number(curve['Moran'][0.9])}. "
+        f"Chance alone spreads the generated lives from {number(low[-2])} to {number(high[-2])}"
+        if row.max() > 1e-9
+        else "only Moran's chain asks for any storage"
+    )
     page.say(
-        f"At **{literal(record.name)}** and a draft of 90%, the methods other than Moran's range from "
-        f"{number(row.min())} years of flow ({row.idxmin().lower()}) to {number(row.max())} "
-        f"({row.idxmax().lower()}). Chance alone spreads the generated lives from {number(low[-2])} to "
-        f"{number(high[-2])}. The record's own need lies inside that band at "
-        f"{peak.between(low, high).sum()} of the {len(shares)} drafts."
+        f"At **{literal(record.name)}** and a draft of 90%, {spread}. The need of the record's "
+        f"{record.years} years lies inside the band at {peak.between(low, high).sum()} of the "
+        f"{len(shares)} drafts."
     )
     page.table(
         (curve * record.mean_flow * HM3_PER_YEAR)
@@ -141,27 +151,28 @@ for record, curve in curves.items():
     )
 
 # %% [markdown]
-# Low flows and sequent peak read the same droughts, and part once a drought outlasts 60 months. Below
-# that they differ slightly: the first draws an equal volume each month, the second an equal rate.
-# Moran's capacity is never under one year's draft. Near the mean flow it soars, because its reservoir must
-# serve for ever, while the others start full and stop after one record or one working life.
+# Low flows and sequent peak read the same droughts. They part once a drought outlasts 60 months, or
+# joins the two ends of the record. Otherwise they differ only in that the first draws an equal volume
+# each month, and the second an equal rate.
+#
+# Moran's annual capacity is never under one year's draft. Near the mean flow it can soar, because its
+# reservoir must serve for ever, while the others start full and stop after one record or one working life.
 #
 # ## Why they differ
 #
 # Walk from the sequent peak to Moran's chain, changing one assumption at each step.
 
 # %%
-demand = Draft.parse(draft)
 steps = {record: comparisons[record].steps(demand.share(record)) for record in records}
 
 # %% tags=["remove-input"]
 CHANGES = {
     "Sequent peak on the record": "The starting point",
-    "Mean of generated lives": "The luck and length of the record give way to a model",
+    "Mean of generated lives": "A model replaces the record's luck and length",
     "Annual steps": "Storage needed within the year drops out",
     "Independent years": "Dry years no longer come in runs",
     "Law fitted to the years": "The lower tail changes; this is the deficit method",
-    "A rate of failure": f"One failed year in {horizon}, for ever",
+    "A rate of failure": f"The reservoir serves for ever, failing one year in {horizon}",
     "Spill before release": "A year's release is stored; this is Moran's chain",
 }
 walk = pd.DataFrame({record.name: found for record, found in steps.items()})
@@ -170,20 +181,52 @@ page.table(
         "Step"
     ),
     "steps",
-    f"Storage in years of mean flow for a draft of {demand}, taken as steady through the year.",
+    f"Storage in years of mean flow for a draft of {demand}"
+    + (", replaced by its mean." if len(set(demand.values)) > 1 else "."),
     digits=3,
 )
 for record, found in steps.items():
-    step, tail = found.diff()[["Annual steps", "Law fitted to the years"]]
+    name, lives, change = (
+        literal(record.name),
+        found["Mean of generated lives"],
+        found.diff(),
+    )
+    if lives < 1e-6:
+        page.say(
+            f"At **{name}** the generated lives need next to no storage at this draft."
+        )
+        continue
+    step, tail = change[["Annual steps", "Law fitted to the years"]]
     cancel = step * tail < 0 and 0.5 < abs(tail / step) < 2.5
     page.say(
-        f"At {literal(record.name)} the annual step changes the storage by {number(step, 2)} years of flow, "
-        f"independence by {number(found.diff()['Independent years'], 2)}, and the fitted law by "
-        f"{number(tail, 2)}."
+        f"At **{name}** annual steps lose {percent(-step / lives, 0)} of the storage that the generated "
+        "lives "
+        f"need. The law fitted to the years then {'adds' if tail > 0 else 'takes away'} "
+        f"{percent(abs(tail) / lives, 0)} of it."
         + (
-            " The first and last pull opposite ways, and hide each other in the total."
-            * bool(cancel)
+            " The two changes pull opposite ways, so the total hides them."
+            if cancel
+            else ""
         )
+    )
+
+# %% [markdown]
+# The monthly forms bring the storage within the year back. The monthly deficit solves the thesis' own
+# model of the flows, so it should be near the mean of the generated lives wherever `fit_model` chooses
+# a similar one. Moran's monthly chain can fall on either side. Its independent months make droughts too
+# short, but one failed month in a life is a stricter rule than one failed year.
+
+# %% tags=["remove-input"]
+for record, chains in monthly.items():
+    moran = f"asks for {number(chains['Moran'])}"
+    if np.isnan(chains["Moran"]):
+        moran = "is left out, because some calendar months have flowed too seldom to fit a law"
+    elif np.isinf(chains["Moran"]):
+        moran = "finds no capacity large enough"
+    page.say(
+        f"At {literal(record.name)} the monthly deficit is {chains['Deficit']:.3f} years of flow, beside "
+        f"{steps[record]['Mean of generated lives']:.3f} from the generated lives. Moran's monthly "
+        f"chain {moran}."
     )
 
 # %% [markdown]
@@ -203,7 +246,8 @@ for record, found in steps.items():
 #
 # ## The five conclusions of the thesis
 #
-# The thesis ends with five conclusions. Each can be put to the test on any river.
+# The thesis ends with five conclusions, given here in italics. Each can be put to the test on any
+# river. A table at the end gathers the verdicts.
 #
 # ### 1. Low flows give the record's deficits
 #
@@ -221,15 +265,13 @@ def verdict(record, claims, evidence):
         words = {tried: "yes", 0: "no" if tried else "not testable"}
         verdicts[record][claim] = words.get(held, f"at {held} of {tried} drafts")
     cases = np.hstack(list(claims.values()))
-    word = (
-        "does not hold"
-        if not cases.any()
-        else "holds"
-        if cases.all()
-        else "holds in part"
-    )
+    words = {
+        cases.size: "holds",
+        0: "does not hold" if cases.size else "cannot be tested",
+    }
+    word = words.get(cases.sum(), "holds in part")
     page.say(
-        f"**At {literal(record.name)} it {word if cases.size else 'cannot be tested'}.** {evidence}"
+        f"**At {literal(record.name)} it {word}.** {evidence if cases.size else ''}"
     )
 
 
@@ -243,10 +285,10 @@ for record in records:
             f"Stall finds as little as {percent((apart['stall'] / apart['deficit']).min())} of the need. "
         )
     same, ranks = found[["later_equal", "later_ranks"]].sum()
-    evidence += f"Of {ranks} later ranks, {same} equal the deficit of the same rank."
+    evidence += f"The later ranks give the deficit of the same rank in {same} of {ranks:,} cases."
     claims = {
         "1. Stall's first rank is the deepest deficit": found["equal"],
-        "1. His later ranks are the other deficits": same == ranks,
+        "1. His later ranks are the other deficits": [same == ranks] if ranks else [],
     }
     verdict(record, claims, evidence)
 
@@ -257,7 +299,8 @@ for record in records:
 # ### 2. Doubling the record gives the range
 #
 # *One pass of the sequent peak gives the maximum deficit, and two give the range of the mass curve.*
-# The first half is true by definition, so we test the second.
+# The *range* is the curve's highest point less its lowest. The first half is true by definition, so we
+# test the second.
 
 # %% tags=["remove-input"]
 for record in records:
@@ -269,19 +312,20 @@ for record in records:
             "2. Doubling gives the range at the mean flow": found["equal"][1.0],
             "2. It does so at lower drafts": found["equal"].drop(1.0),
         },
-        f"The two agree at these drafts: {listing(map(percent, equal))}. At 60% the doubled record needs "
+        f"The two agree at a draft of {listing(map(percent, equal))}. At 60% the doubled record needs "
         f"{number(found['doubled'][0.6])} years of flow, and the range is {number(found['range'][0.6])}.",
     )
 
 # %% [markdown]
-# Below the mean flow the mass curve climbs without end. Its range then counts water that simply spills.
+# With a draft below the mean flow, the mass curve climbs without end. Its range then counts water that
+# simply spills.
 #
 # ### 3. Capacities follow Pearson's types I and III
 #
 # *The capacities of generated series fit these two curves.* The thesis had 50 series. With many more,
 # we ask which type Pearson's criterion picks, and how far type III, the gamma law, is from the
-# capacities. Here and below, two distribution functions count as close if they never differ by more
-# than 0.05.
+# capacities. Here and below, the *gap* between two laws is the largest difference between the
+# probabilities that they give to a capacity being enough. Two laws count as close if it is 0.05 or less.
 
 # %% tags=["remove-input"]
 for record in records:
@@ -293,8 +337,8 @@ for record in records:
             "3. The criterion picks type I or III": named,
             "3. Type III is close to the capacities": near,
         },
-        f"On {number(traces)} lives the criterion picks type I or III at {named.sum()} of {len(found)} "
-        f"drafts. Type III, fitted by moments, is close at {near.sum()} of the {len(found)}, and its "
+        f"On {number(traces)} lives the criterion picks type I or III at {named.sum()} of "
+        f"{plural(len(found), 'draft')}. Type III is close at {near.sum()}, and its "
         f"largest gap is {number(found['gap'].max(), 2)}.",
     )
 
@@ -305,8 +349,10 @@ for record in records:
 # ### 4. The shape of the deficit's law settles
 #
 # *Standardised, the law of the maximum deficit stops changing as the years increase, and the differences
-# are small and shrink as the draft rises.* The thesis looked at lives of up to 4 or 8 years. We measure
-# the gap from the shape at 100 years.
+# are small and shrink as the draft rises.* The thesis looked at lives of up to 4 or 8 years. To
+# standardise is to
+# take away the mean and divide by the standard deviation, which leaves only the shape. We measure the
+# gap from the shape at 100 years.
 
 # %% tags=["remove-input"]
 settled = {
@@ -368,10 +414,15 @@ for record, found in settled.items():
         f"At 90% the mean deficit over 4, 50 and 100 years is {listing(map(number, mean.loc[0.9]))} years of "
         f"flow. Over 50 years that draft needs {number(ratio, 2)} times the storage of 60%.",
     )
+
+# %% [markdown]
+# ### The verdicts
+
+# %% tags=["remove-input"]
 page.table(
-    pd.DataFrame(
-        {record.name: found for record, found in verdicts.items()}
-    ).rename_axis("Claim"),
+    pd.DataFrame({record.name: found for record, found in verdicts.items()})
+    .fillna("not testable")
+    .rename_axis("Claim"),
     "verdicts",
     "The five conclusions, claim by claim. Does each hold?",
 )
@@ -379,7 +430,7 @@ page.table(
 # %% [markdown]
 # ## Where the method misleads
 #
-# - **Agreement is not confirmation.** Every method here learns from the same few decades. If those were
+# - **Agreement is not confirmation.** Every method here learns from the same record. If its years were
 #   wet, all five are too small together.
 # - **Errors can cancel.** An annual step leaves storage out, and a law with a long lower tail puts some back.
 # - **The band is too narrow.** It shows luck under one model, not doubt about the model.
@@ -398,9 +449,8 @@ page.table(
 # %% tags=["solution"]
 from hydrolib import sequent_peak
 
-print(
-    sequent_peak([5, 1, 2, 0, 7, 3], 2).capacity, sequent_peak([6, 2, 10], 4).capacity
-)
+print("By half-years:", sequent_peak([5, 1, 2, 0, 7, 3], 2).capacity)
+print("By years:", sequent_peak([6, 2, 10], 4).capacity)
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Repeat the walk from sequent peak to Moran's chain for the first station at a draft of
@@ -408,7 +458,8 @@ print(
 
 # %% tags=["solution"]
 comparison = comparisons[records[0]]
-print(comparison.steps(0.9).round(3).to_string())
+for step, storage in comparison.steps(0.9).items():
+    print(f"{step}: {number(storage)} years of flow")
 
 # %% [markdown] tags=["solution"]
 # A higher draft lengthens the critical period. The season within a year then counts for less of the
@@ -419,13 +470,10 @@ print(comparison.steps(0.9).round(3).to_string())
 # synthetic and deficit answers, "to be safe". What risk does that carry? What would you advise?
 
 # %% tags=["solution"]
-proposed, needs = (
-    curves[records[0]].loc[0.8].drop("Moran").max(),
-    comparison.synthetic(0.8),
-)
-print(
-    f"{number(proposed)} years of flow fails in {percent(np.mean(needs > proposed))} of the lives."
-)
+proposed = curves[records[0]].loc[0.8].drop("Moran").max()
+needs = comparison.synthetic(0.8)
+risk = np.mean(needs > proposed)
+print(f"{number(proposed)} years of flow fail in {percent(risk)} of the lives.")
 print(f"A risk of 5% takes {number(np.quantile(needs, 0.95))}.")
 
 # %% [markdown] tags=["solution"]

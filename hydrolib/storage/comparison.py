@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,19 @@ import pandas as pd
 from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.records.record import Record
 from hydrolib.storage.deficit import deficit_distribution
-from hydrolib.storage.inflow_laws import inflow_law
+from hydrolib.storage.draft import Draft
+from hydrolib.storage.inflow_laws import inflow_law, monthly_inflows
 from hydrolib.storage.low_flows import low_flows
+from hydrolib.storage.monthly_deficit import monthly_deficit_distribution
 from hydrolib.storage.moran import ModifiedRule, moran_capacity
 from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.storage.storage_draft import storage_draft_table
 from hydrolib.structure.models import fit_model
 
 _MORAN_CELLS = 100
+
+# The curves, the walk between them and the thesis' conclusions ask for the same distributions.
+annual_deficit = lru_cache(maxsize=32)(deficit_distribution)
 
 
 @dataclass(frozen=True)
@@ -68,10 +73,26 @@ class Comparison:
             "Low flows": [lows.storage(share / 12)["capacity"].iloc[0] for share in shares],
             "Sequent peak": storage_draft_table(self.record, shares)["capacity_years"].to_numpy(),
             "Synthetic": [self.synthetic(share).mean() for share in shares],
-            "Deficit": [deficit_distribution(self.law, share, self.years).mean for share in shares],
+            "Deficit": [annual_deficit(self.law, share, self.years).mean for share in shares],
             "Moran": [self._moran(share) for share in shares],
         }
         return pd.DataFrame(columns, pd.Index(shares, name="share"))
+
+    def monthly_chains(self, share: float) -> pd.Series:
+        """The deficit method and Moran's chain at a monthly step. Moran may fail one month in `years`.
+
+        Moran's answer is NaN if some calendar month has flowed, but too seldom to be given a smooth law.
+        """
+        record, draft = self.record, Draft((share,), relative=True)
+        capacities = {
+            "Deficit": monthly_deficit_distribution(record, draft, self.years).mean,
+            "Moran": np.nan,
+        }
+        laws = [law for _, law in monthly_inflows(record)]
+        if not any(hasattr(law, "pmf") and law.var() > 0 for law in laws):
+            releases, reliability = draft.rates(record) * month_factors(1), 1 - 1 / (12 * self.years)
+            capacities["Moran"] = moran_capacity(laws, releases, reliability, cells=_MORAN_CELLS)
+        return pd.Series(capacities) / (record.mean_flow * HM3_PER_YEAR)
 
     def steps(self, share: float) -> pd.Series:
         """From the record's sequent peak to Moran's chain, changing one assumption at a time."""
@@ -82,7 +103,7 @@ class Comparison:
             "Mean of generated lives": self.synthetic(share).mean(),
             "Annual steps": sequent_peak(annual, share, cycles=1).capacity.mean(),
             "Independent years": sequent_peak(shuffled, share, cycles=1).capacity.mean(),
-            "Law fitted to the years": deficit_distribution(self.law, share, self.years).mean,
+            "Law fitted to the years": annual_deficit(self.law, share, self.years).mean,
             "A rate of failure": self._moran(share, ModifiedRule()),
             "Spill before release": self._moran(share),
         }

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import stats
 
 from hydrolib.records.record import Record
-from hydrolib.storage.comparison import Comparison
-from hydrolib.storage.deficit import DeficitDistribution, deficit_distribution
+from hydrolib.storage.comparison import Comparison, annual_deficit
+from hydrolib.storage.deficit import DeficitDistribution
 from hydrolib.storage.low_flows import low_flows
 from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.structure.pearson import fit_pearson
@@ -78,8 +78,8 @@ def settling(law: Any, shares: Sequence[float], horizons: Sequence[int] = (4, 50
 
     rows = {}
     for share in shares:
-        deficits = [deficit_distribution(law, share, years) for years in horizons]
+        deficits = [annual_deficit(law, share, years) for years in horizons]
         for deficit in deficits:
             gap = np.abs(shape(deficit) - shape(deficits[-1])).max()
-            rows[share, deficit.years] = {"mean": deficit.mean, "skew": deficit.skew, "gap": gap}
+            rows[share, deficit.years] = {"mean": deficit.mean, "gap": gap}
     return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["share", "years"]))

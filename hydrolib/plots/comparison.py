@@ -1,0 +1,35 @@
+"""Every storage method on one storage-draft plot."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from hydrolib.plots.style import PALETTE, axes_or_new
+
+_STYLES = {
+    "Low flows": (PALETTE[1], "s--"),
+    "Sequent peak": (PALETTE[0], "o-"),
+    "Synthetic": (PALETTE[2], "^-"),
+    "Deficit": (PALETTE[3], "D-."),
+    "Moran": (PALETTE[6], "v:"),
+}
+_NEGLIGIBLE = 1e-4  # years of flow, under an hour: less would only stretch the logarithmic axis
+
+
+def plot_comparison(
+    curves: pd.DataFrame, band: np.ndarray, share: float, monthly: pd.Series, ax: Axes | None = None
+) -> Axes:
+    """`Comparison.curves` over the band of generated lives, and its `monthly_chains` at one `share`."""
+    ax, drafts = axes_or_new(ax), 100 * curves.index
+    low, high = np.where(band > _NEGLIGIBLE, band, 0)
+    ax.fill_between(drafts, low, high, color=PALETTE[2], alpha=0.15, lw=0, label="90% of generated lives")
+    for method, storage in curves.where(curves > _NEGLIGIBLE).items():
+        colour, style = _STYLES[method]
+        ax.plot(drafts, storage, style, color=colour, label=method)
+    for method, storage in monthly.where(monthly > _NEGLIGIBLE).items():
+        colour, style = _STYLES[method]
+        ax.plot(100 * share, storage, style[0], color=colour, ms=10, mfc="none", label=f"{method}, monthly")
+    ax.set(xlabel="Draft (% of the mean flow)", yscale="log")
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter("")
+    return ax

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from hydrolib import Record, read_record
+from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
+from hydrolib.storage.comparison import Comparison
+from hydrolib.storage.inflow_laws import monthly_inflows
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    return Comparison(read_record("tres-marias"), years=10, traces=4000)
+
+
+@pytest.fixture(scope="module")
+def chains(comparison):
+    return comparison.monthly_chains(0.6)
+
+
+def test_the_monthly_deficit_is_the_mean_of_the_generated_lives(comparison, chains):
+    assert chains["Deficit"] == pytest.approx(comparison.synthetic(0.6).mean(), rel=0.02)
+
+
+def test_the_monthly_moran_capacity_fails_one_month_in_a_life(comparison, chains):
+    record, rng, years = comparison.record, np.random.default_rng(0), 20_000
+    inflow = np.column_stack([law.rvs(years, random_state=rng) for _, law in monthly_inflows(record)])
+    releases = np.tile(0.6 * record.mean_flow * month_factors(1), years)
+    capacity = chains["Moran"] * record.mean_flow * HM3_PER_YEAR
+    stored, failures = capacity, 0
+    for volume, release in zip(inflow.clip(0).ravel().tolist(), releases.tolist(), strict=True):
+        content = min(stored + volume, capacity)
+        failures += content < release
+        stored = max(content - release, 0)
+    assert failures / years == pytest.approx(1 / comparison.years, rel=0.1)
+
+
+def test_moran_is_left_out_where_a_month_has_hardly_ever_flowed():
+    flows = read_record("tres-marias").monthly.copy()
+    flows[(flows.index.month == 9) & (flows.index.year > 1931)] = 0
+    chains = Comparison(Record.from_series(flows), years=2).monthly_chains(0.5)
+    assert pd.isna(chains["Moran"]) and chains["Deficit"] > 0
