@@ -28,7 +28,8 @@ draft = "60%"
 import numpy as np
 
 from hydrolib import Draft, sequent_peak
-from hydrolib.plots.style import PALETTE, decimal_years, mark_filled, panels
+from hydrolib.plots.records import plot_shortfall
+from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import literal, number, percent
 from hydrolib.records.calendar import HM3_PER_YEAR
@@ -47,14 +48,15 @@ page = Chapter("introduction", stations)
 # metres. A flow of 1 m³/s brings about 31.6 hm³ in a year.
 #
 # Every method keeps the same account. The storage $S_t$ at the end of a month is what was there
-# before, plus the inflow $X_t$, less the release $R_t$ and the spill $W_t$:
+# before, plus the inflow $X_t$, less the release $R_t$ to the users and the spill $W_t$ from a full
+# reservoir. It stays between zero and the capacity $K$:
 #
 # $$
 # S_t = S_{t-1} + X_t - R_t - W_t, \qquad 0 \le S_t \le K .
 # $$
 #
 # Suppose a stream brings 9 hm³ in the wet half of each year and 1 hm³ in the dry half, and a town
-# takes 4 hm³ in each half. The dry half lacks 3, so a capacity $K$ of 3 hm³ is enough. Now let one
+# takes 4 hm³ in each half. The dry half lacks 3, so a capacity of 3 hm³ is enough. Now let one
 # wet season bring only 2. The reservoir must cover a dry half, that failed season and the next dry
 # half: 3 + 2 + 3 = 8 hm³. One bad season has nearly tripled the dam.
 #
@@ -62,43 +64,45 @@ page = Chapter("introduction", stations)
 # which rare runs of bad luck set. It is the hard part, because a record holds few such runs.
 #
 # ## The problem on a real river
+#
+# Whenever the flow drops below the draft, the difference must come from storage. To see how much of
+# the need the calendar explains, compare the record with a river that repeats its average year.
 
 # %% tags=["remove-input"]
-records, demand = page.records, Draft.parse(draft)
-figure, axes = panels(len(records), columns=1, height=2.4)
-for ax, record in zip(axes, records, strict=True):
-    flow = record.monthly.iloc[-120:]
-    years, wanted = (
-        decimal_years(flow.index),
-        demand.rates(record)[flow.index.month - 1],
+demand = Draft.parse(draft)
+records = page.having(years=2, method="Telling the two kinds of storage apart")
+if records:
+    figure, axes = panels(len(records), columns=1, height=2.4)
+    for ax, record in zip(axes, records, strict=True):
+        plot_shortfall(record, demand.rates(record), ax, colour=page.colour(record))
+        ax.set_title(record.name)
+    page.figure(
+        figure,
+        "shortfall",
+        f"The last years of the record against a draft of {demand}. A reservoir must supply any shaded area.",
+        alt="Monthly flow with a line for the draft, shaded wherever the flow is below it.",
     )
-    ax.plot(years, flow.to_numpy(), color=page.colour(record), label="Flow")
-    ax.plot(years, wanted, color=PALETTE[0], lw=1, ls="--", label="Draft")
-    ax.fill_between(
-        years, flow, wanted, where=flow < wanted, interpolate=True, color=PALETTE[1], alpha=0.6, lw=0,
-        label="From storage",
-    )  # fmt: skip
-    mark_filled(ax, record, flow)
-    ax.set(xlabel="Year", ylabel="Flow (m³/s)", title=record.name, ylim=(0, None))
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=4)
-page.figure(
-    figure,
-    "shortfall",
-    f"The last years of the record against a draft of {demand}. A reservoir must supply the shaded areas.",
-    alt="Monthly flow with a line for the draft, shaded wherever the flow is below it.",
-)
-for record in page.having(years=2, method="Telling the two kinds of storage apart"):
-    inflow, wanted = record.volumes, demand.volumes(record)
-    typical = [series.groupby(series.index.month).mean() for series in (inflow, wanted)]
-    seasonal = sequent_peak(
-        np.tile(typical[0], 2), np.tile(typical[1], 2), cycles=1
-    ).capacity
+for record in records:
+    name, inflow, wanted = literal(record.name), record.volumes, demand.volumes(record)
+    need = sequent_peak(inflow, wanted).capacity
+    if not (inflow < wanted * (1 - 1e-9)).any():
+        page.say(
+            f"At **{name}** no month falls below the draft, so the record needs no storage."
+        )
+        continue
+    typical = [
+        np.tile(one.groupby(one.index.month).mean(), 2) for one in (inflow, wanted)
+    ]
+    seasonal = sequent_peak(*typical, cycles=1).capacity
+    calendar = (
+        f"would need {number(seasonal)} hm³, or {percent(seasonal / need, 0)} of that"
+        if seasonal
+        else "would need none: all of the need comes from months that were drier than usual"
+    )
     page.say(
-        f"At {literal(record.name)} the flow is below the draft in "
-        f"{percent(np.mean(inflow < wanted))} of all "
-        f"months. If every year were the average year, the reservoir would need {number(seasonal)} hm³. "
-        f"The years that came needed {number(sequent_peak(inflow, wanted).capacity)} hm³, on a river that "
-        f"brings {number(record.mean_flow * HM3_PER_YEAR)} hm³ a year."
+        f"**{name}** brings {number(record.mean_flow * HM3_PER_YEAR)} hm³ in an average year, and is below "
+        f"the draft in {percent(np.mean(inflow < wanted))} of its months. The record needs "
+        f"**{number(need)} hm³** of storage. A run of average years {calendar}."
     )
 
 # %% [markdown]
@@ -108,19 +112,21 @@ for record in page.having(years=2, method="Telling the two kinds of storage apar
 #
 # **Empirical methods use the record as it came.** Rippl (1883) read the storage from a curve of
 # accumulated flow; [sequent peak](sequent_peak.ipynb) is its modern form. Stall (1962) ranked the
-# record's [low flows](low_flows.ipynb) to give each drought a return period. These methods are
-# quick and easy to check. But the record will not repeat, the answer depends on how long the gauge
-# has stood, and one record says little about risk.
+# record's [low flows](low_flows.ipynb) to give each drought a *return period*, the mean time between
+# droughts at least as severe. These methods are quick and easy to check. But the record will not
+# repeat, the answer depends on how long the gauge has stood, and one record says little about risk.
 #
 # **Experimental methods make more records.** Sudler (1927) wrote fifty annual flows on cards and
-# shuffled them. Barnes (1954) drew from a fitted law, which allows years drier than any yet seen,
-# and Fiering (1961) let each flow depend on the last. Today one fits a model of the river's
+# dealt new records from the pack. Barnes (1954) drew from a fitted probability distribution, or
+# *law*, which allows years drier than any yet seen. Fiering (1961) let each flow depend on the last.
+# Today one fits a model of the river's
 # [structure](structure.ipynb), sizes a reservoir on thousands of
 # [synthetic records](synthetic.ipynb), and counts. The risk so found is only as good as the model.
 #
 # **Analytical methods calculate the probabilities directly.** [Moran](moran.ipynb) (1954) treated
-# the stored volume as a Markov chain. Gomide (1975) derived the law of the
-# [deepest deficit](deficit.ipynb) in a dam's life. There is no sampling noise, but the inflows must
+# the stored volume as a *Markov chain*, whose next value depends only on its present one and on
+# chance. Gomide (1975) derived the law of the
+# [deepest drawdown](deficit.ipynb) in a dam's life. No random numbers blur the answer, but the inflows must
 # be simple enough for the mathematics.
 #
 # Hurst (1951) adds a warning that touches all three. In long records, wet and dry years gather in
@@ -148,28 +154,26 @@ for record in page.having(years=2, method="Telling the two kinds of storage apar
 # Three dry halves lack 3 each and two failed seasons lack 2 each, which makes 13 hm³.
 
 # %% tags=["solution"]
-sequent_peak([9, 1, 2, 1, 2, 1, 9, 1], 4, cycles=1).capacity
+need = sequent_peak([9, 1, 2, 1, 2, 1, 9, 1], 4, cycles=1).capacity
+print(f"{need:g} hm³")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 2.** Repeat Sudler's experiment. Shuffle the first station's years 1,000 times and find
-# the storage each order needs. How much does the order alone matter?
+# **Exercise 2.** Treat the first station's years as a pack of cards. Shuffle it 1,000 times, and find
+# the storage that each order needs for a draft of 80%. How much does the order alone matter?
 
 # %% tags=["solution"]
 from hydrolib.records.calendar import month_factors
 
-record = records[0]
+record = page.records[0]
 deck = record.by_year.to_numpy() * month_factors(1, record.water_year)
 shuffle = np.random.default_rng(0).permutation
 if record.years >= 2:
     monthly = 0.8 * deck.mean()
     needs = sequent_peak([shuffle(deck).ravel() for _ in range(1000)], monthly).capacity
     low, high = np.quantile(needs, [0.05, 0.95])
-    print(
-        f"At an 80% draft, nine orders in ten need {number(low)} to {number(high)} hm³."
-    )
-    print(
-        f"The true order needs {number(sequent_peak(deck.ravel(), monthly).capacity)} hm³."
-    )
+    actual = sequent_peak(deck.ravel(), monthly).capacity
+    print(f"Nine orders in ten need {number(low)} to {number(high)} hm³.")
+    print(f"The true order needs {number(actual)} hm³.")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 3.** A colleague proposes to build for the worst of those shuffles, "since nothing worse

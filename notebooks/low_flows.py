@@ -17,7 +17,8 @@ duration = 30  # months: the droughts shown one by one
 #
 # The [sequent peak](sequent_peak.ipynb) sizes a reservoir for the worst drought on record. An owner
 # who can bear a shortage every ten or twenty years wants to know what that would save. Stall (1962)
-# answers by ranking the record's dry spells and giving each rank a return period.
+# answers by ranking the record's dry spells and giving each rank a *return period*: the mean time
+# between spells at least as dry.
 #
 # You will learn to
 #
@@ -66,7 +67,8 @@ from hydrolib import Draft, sequent_peak
 from hydrolib.storage.low_flows import low_flows
 
 example = low_flows([6, 1, 1, 4, 1, 2, 9, 8])
-print("Capacity of ranks 1 and 2:", example.storage(3)["capacity"].head(2).tolist())
+first, second = example.storage(draft=3)["capacity"].head(2)
+print(f"Rank 1 needs {first:g} and rank 2 needs {second:g}.")
 
 # %% [markdown]
 # ## The equations
@@ -83,8 +85,13 @@ print("Capacity of ranks 1 and 2:", example.storage(3)["capacity"].head(2).tolis
 # the first event that brings the mean flow or more, or when no room is left for another.
 #
 # ## The events
+#
+# `low_flows` separates the events of every duration at once. We look first at a single duration.
 
 # %% tags=["remove-input"]
+for record in [one for one in page.records if one.years and not one.mean_flow]:
+    page.say(f"{literal(record.name)} never flows, so no storage sustains a draft.")
+    page.records.remove(record)
 records = page.require(years=4, method="Stall's method")
 
 # %%
@@ -103,7 +110,8 @@ for ax, record in zip(axes, records, strict=True):
 page.figure(
     figure,
     "events",
-    f"The low flows of {duration} months, marked with their ranks. The dashed line is the mean volume.",
+    f"The low flows of {duration} months, marked with their ranks. The dashed line is what that "
+    "many months bring on average.",
     alt="Bars along a time axis, one for each low-flow event, as tall as its volume.",
     rebuilds="thesis figure 21, 22",
 )
@@ -148,7 +156,8 @@ page.figure(
 #
 # Now read the same numbers the other way. Fix a return period and plot volume against duration.
 # The draft is a straight line, and the capacity is the widest gap between the line and the curve
-# below it. The method knows no calendar, so it takes the same draft volume in every month.
+# below it. The method knows no calendar, so it takes the same draft volume in every month. The
+# sequent-peak chapter took the same *rate*, and its answer can differ a little for that reason.
 
 # %%
 demand = Draft.parse(draft)
@@ -220,11 +229,21 @@ page.figure(
     alt="Draft against capacity, one curve for each return period, steep at first and then flatter.",
     rebuilds="thesis figure 27, 28",
 )
+for record, table in storage.items():
+    low, capacity = lows[record], table.loc[1, "capacity"]
+    if capacity and 4 in table.index:
+        share = low.supported_draft(capacity)[4] / low.mean
+        page.say(
+            f"At {literal(record.name)}, {number(capacity)} hm³ supply {percent(demand.share(record))} "
+            "of the "
+            f"mean through the rarest drought. An owner who plans only for the {low.years / 4:.3g}-year "
+            f"drought could promise {percent(share, 0) if share < 1 else 'the whole mean'}."
+        )
 
 # %% [markdown]
 # To compare with other methods, the thesis reads $1 - 1/T$ as the probability that a capacity is
 # enough. That is a rough figure for *one year*, not for the life of a dam, and it has no meaning
-# for $T$ under a year.
+# for $T$ under a year. To use the figure, go up from a capacity to the curve of a draft, and across.
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), height=3.7)
@@ -287,8 +306,9 @@ if page.published:
 # ## What the limit on duration costs
 #
 # With no limit, rank 1 searches every run of months for the largest shortfall. So does one pass of
-# the sequent peak, and the two agree exactly. With a limit they agree only while the critical
-# period fits inside it. Beyond that, Stall's method cuts the drought short and may give no sign of it.
+# the sequent peak, and for the same draft volumes the two agree exactly. With a limit they agree only
+# while the critical period fits inside it. Beyond that, Stall's method cuts the drought short and may
+# give no sign of it.
 
 # %%
 shares = np.arange(10, 101, 5) / 100
@@ -317,6 +337,7 @@ for ax, (record, low) in zip(axes, lows.items(), strict=True):
         label=f"Stall, up to {low.longest} months",
     )
     ax.set(title=record.name, xlabel="Draft (% of the mean)", ylabel="Capacity (hm³)")
+    ax.yaxis.set_major_formatter("{x:,.7g}")
     ax.legend(loc="upper left")
     missed = 1 - np.divide(
         stall, needed, out=np.ones_like(stall), where=needed > 1e-9 * low.mean
@@ -324,9 +345,9 @@ for ax, (record, low) in zip(axes, lows.items(), strict=True):
     short, most = missed > 1e-9, missed.argmax()
     if short.any():
         readings.append(
-            f"At {literal(record.name)} the limit first bites at a draft of {percent(shares[short][0])}. "
-            f"At {percent(shares[most])} the critical period lasts "
-            f"{plural(unlimited[record][most].critical_period().steps, 'month')}, and Stall's capacity is "
+            f"At {literal(record.name)} a gap has opened by a draft of {percent(shares[short][0])}. "
+            f"It is widest at {percent(shares[most])}, where the critical period lasts "
+            f"{plural(unlimited[record][most].critical_period().steps, 'month')}. Stall's capacity is then "
             f"**{percent(missed[most])} too small**: {number(stall[most])} hm³ against "
             f"{number(needed[most])}."
         )
@@ -367,7 +388,8 @@ if page.published:
 # %% [markdown]
 # ## Where the method misleads
 #
-# - **The limit errs on the unsafe side.** It saved computer time in 1977. Today, pass `longest=None`.
+# - **The limit errs on the unsafe side.** It saved computer time in 1977. Today, give `low_flows`
+#   `longest=None`.
 # - **One drought can fill several ranks.** Events are kept apart only within a duration. The same
 #   dry year may be rank 2 at eight months and rank 4 at five, so the ranks are not separate droughts.
 # - **Nothing is rarer than the record.** The longest return period is $n$ years, and it rests on
@@ -421,9 +443,7 @@ capacity = whole.storage(0.8 * whole.mean)["capacity"].iloc[:4].iloc[-1]
 run = simulate(record.volumes, 0.8 * whole.mean, capacity)
 failed = record.volumes.index[run.release < 0.8 * whole.mean * (1 - 1e-9)]
 print(f"{number(capacity)} hm³, for a return period of {whole.years / 4:.1f} years.")
-print(
-    f"It fails in {len(failed)} months, in {failed.year.nunique()} of {whole.years:.0f} years."
-)
+print(f"It fails in {len(failed)} months, spread over {failed.year.nunique()} years.")
 
 # %% [markdown] tags=["solution"]
 # A return period counts droughts. It does not say how long each failure lasts, and one long drought

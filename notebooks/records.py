@@ -95,7 +95,8 @@ facts = {record.name: describe(record) for record in page.records}
 page.table(
     pd.DataFrame(facts),
     "read",
-    "What each file holds, and the part that the methods use.",
+    "What each file holds, and the part that the methods use. The mean here counts every value equally, "
+    "so it can differ from the mean flow below.",
 )
 for record in page.records:
     name, gaps = literal(record.name), pd.DataFrame(summarise(record)["gaps"])
@@ -130,7 +131,7 @@ if gauged:
     )
 page.printed(
     "Eight repaired flows",
-    "Eight of the 864 flows in the text of Tables 1 and 2 contradict the thesis' own statistics. For each, "
+    "Eight of the 864 flows in the thesis' Tables 1 and 2 contradict its own statistics. For each, "
     "the printed annual mean gives the size of the error, and only one month of that year restores the "
     "printed monthly skewness and kurtosis. Every repair changes one digit or swaps two. "
     "The book uses the repaired flows.",
@@ -159,19 +160,17 @@ if page.published:
 # the storage, and for jumps that suggest a new gauge or a dam upstream.
 
 # %% tags=["remove-input"]
-records = page.require(years=1, method="Describing a river's seasons and years")
-
-# %% tags=["remove-input"]
-figure, axes = panels(len(records), columns=1, height=2.4)
-for ax, record in zip(axes, records, strict=True):
-    plot_hydrograph(record, ax, colour=page.colour(record)).set_title(record.name)
-page.figure(
-    figure,
-    "hydrograph",
-    "Monthly flows and annual means.",
-    alt="Monthly flow against time, with each year's mean drawn as a step.",
-)
-for record in records:
+if gauged:
+    figure, axes = panels(len(gauged), columns=1, height=2.5)
+    for ax, record in zip(axes, gauged, strict=True):
+        plot_hydrograph(record, ax, colour=page.colour(record)).set_title(record.name)
+    page.figure(
+        figure,
+        "hydrograph",
+        "The flow of each month, and the mean of each whole year.",
+        alt="Monthly flow against time, with each year's mean drawn as a step.",
+    )
+for record in gauged:
     annual, mean = record.annual, record.mean_flow
     year = (
         "{}"
@@ -188,7 +187,7 @@ for record in records:
         f"{number(mean * HM3_PER_YEAR)} hm³ a year. Its highest month, {month(record.monthly.idxmax())}, "
         f"had {number(record.monthly.max())} m³/s."
     )
-    if record.years > 1 and mean > 0:
+    if record.years > 1 and np.ptp(annual) > 0.01 * mean:
         dry = annual < mean
         longest = dry.groupby((~dry).cumsum()).sum().max()
         reading += (
@@ -199,6 +198,7 @@ for record in records:
     page.say(reading)
 
 # %% tags=["remove-input"]
+records = page.require(years=1, method="Describing a river's seasons and years")
 for record in records:
     name, starts = (
         literal(record.name),
@@ -247,19 +247,18 @@ for ax, record in zip(axes, records, strict=True):
 page.figure(
     figure,
     "regime",
-    "The flow of each calendar month. The band holds four years in five.",
+    "The flow of each calendar month. The band leaves out the driest tenth of the years and the wettest.",
     alt="Mean and median flow by calendar month, inside a band from the 10th to the 90th percentile.",
 )
 for record in records:
-    regime, variance = record.by_year.mean(), record.by_year.to_numpy().var()
-    if record.years > 1 and variance > 0:
-        seasonal = regime.var(ddof=0) / variance
-        verdict = "more" if seasonal > 0.5 else "less"
+    regime, flows = record.by_year.mean(), record.by_year.to_numpy()
+    if record.years > 1 and np.ptp(regime) > 0:
         page.say(
-            f"At {literal(record.name)}, {MONTH_NAMES[regime.idxmax() - 1]} averages {number(regime.max())} "
-            f"m³/s and {MONTH_NAMES[regime.idxmin() - 1]} {number(regime.min())}. The calendar explains "
-            f"{percent(seasonal)} of the variance of the monthly flows, so the season matters {verdict} "
-            "than the luck of the year."
+            f"At {literal(record.name)} the average flow ranges from {number(regime.max())} m³/s in "
+            f"{MONTH_NAMES[regime.idxmax() - 1]} to {number(regime.min())} in "
+            f"{MONTH_NAMES[regime.idxmin() - 1]}. This cycle explains "
+            f"{percent(regime.var(ddof=0) / flows.var())} of the "
+            "variance of the monthly flows."
         )
 
 # %% [markdown]
@@ -298,8 +297,12 @@ for record in flowing:
 # ## Four moments
 #
 # The mean $\mu$ gives a river's size, and the coefficient of variation $C_v = \sigma/\mu$ its
-# unsteadiness. Skewness and kurtosis are the third and fourth moments in units of $\sigma$; a normal
-# law has 0 and 3. Flows have a floor at zero and no ceiling, so they tend to be skewed to the right.
+# unsteadiness. Here $\sigma$ is the standard deviation. *Skewness* is the mean of $z^3$, where
+# $z = (Q - \mu)/\sigma$, and is positive when the high flows lie farther from the mean than the low.
+# *Kurtosis* is the mean of $z^4$, and grows with the weight of the extremes. The normal law, or bell
+# curve, has 0 and 3.
+#
+# Flows have a floor at zero and no ceiling, so they tend to be skewed to the right.
 # Their logarithms are often nearer to normal, which the [model of the flows](structure.ipynb) uses.
 
 # %%
@@ -336,13 +339,15 @@ for record in flowing:
         statistics.get((record.name, "logarithm")),
     )
     if plain.sd > 0:
-        effect = (
-            f"that of their logarithms is {number(logs.skewness)}"
-            if logs
-            else "zero has no logarithm"
-        )
+        effect = "Its dry months have no logarithm."
+        if logs:
+            nearer = (
+                "nearer" if abs(logs.skewness) < abs(plain.skewness) else "no nearer"
+            )
+            effect = f"Their logarithms, with {number(logs.skewness)}, are {nearer} to symmetry."
         page.say(
-            f"At {literal(record.name)} the flows' skewness is {number(plain.skewness)}; {effect}."
+            f"At {literal(record.name)} the flows have a $C_v$ of {number(plain.cv)} and a skewness of "
+            f"{number(plain.skewness)}. {effect}"
         )
 
 # %% tags=["book-only", "remove-input"]
@@ -386,35 +391,31 @@ print(f"Lacking in May: {(20 - 10) * 31 * 0.0864:.1f} hm³")
 
 # %% tags=["solution"]
 record = records[0]
-cv = record.annual.std() / record.annual.mean()
-print(
-    f"From {record.years} years the mean is known to ±{percent(2 * cv / np.sqrt(record.years))}."
-)
-print(
-    f"±5% takes about {(2 * cv / 0.05) ** 2:.0f} years, and more if dry years cluster."
-)
+if record.years > 1 and record.mean_flow > 0:
+    cv = record.annual.std() / record.annual.mean()
+    error = 2 * cv / np.sqrt(record.years)
+    print(f"From {record.years} years the mean is known to ±{percent(error)}.")
+    print(
+        f"±5% takes about {(2 * cv / 0.05) ** 2:.0f} years, more if dry ones cluster."
+    )
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** A colleague proposes to size a reservoir from the flow-duration curve alone. Shuffle
-# the first station's years, and find the storage that supplies 80% of the mean each time, with
-# [`sequent_peak`](sequent_peak.ipynb). What do you tell your colleague?
+# **Exercise 3.** A colleague proposes to promise $Q_{95}$ with no reservoir, since it "fails only
+# one year in twenty". Find the months in which the first station falls below it. What do you tell
+# your colleague?
 
 # %% tags=["solution"]
-from hydrolib import sequent_peak
-
-years = record.by_year.to_numpy() * HM3_PER_YEAR / 12
-rng = np.random.default_rng(0)
-shuffled = np.array([rng.permutation(years).ravel() for _ in range(500)])
-needs = sequent_peak(shuffled, 0.8 * years.mean()).capacity
-print(
-    f"In the true order: {number(sequent_peak(years.ravel(), 0.8 * years.mean()).capacity)} hm³"
-)
-print(f"Shuffled: from {number(needs.min())} to {number(needs.max())} hm³")
+short = record.monthly < dependable[record]
+by_year = short.groupby(short.index.year).any()
+longest = short.groupby((~short).cumsum()).sum().max()
+print(f"It fails in {short.sum()} of {len(short)} months.")
+print(f"They fall in {by_year.sum()} of {len(by_year)} calendar years.")
+print(f"The longest failure lasts {plural(longest, 'month')}.")
 
 # %% [markdown] tags=["solution"]
-# All 500 records share one flow-duration curve, so it cannot tell which of these answers is right.
-# Storage depends on the order of the flows. If the true order needs more than most shuffles, the
-# river's dry years come in runs.
+# The curve counts months, not years, and it has forgotten their order. The same 5% could be a short
+# failure in every other year or one long drought. Only the record in its true order tells which,
+# and that is what the [sequent peak](sequent_peak.ipynb) uses.
 
 # %% tags=["remove-input"]
 page.references("leas1977")

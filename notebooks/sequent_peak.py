@@ -65,7 +65,7 @@ page = Chapter("sequent_peak", stations)
 # %%
 from hydrolib import Draft, sequent_peak, simulate
 
-sequent_peak([6, 1, 1, 4, 1, 1, 9, 9], 3).capacity
+print("Capacity:", sequent_peak([6, 1, 1, 4, 1, 1, 9, 9], draft=3).capacity)
 
 # %% [markdown]
 # ## The equations
@@ -86,27 +86,38 @@ sequent_peak([6, 1, 1, 4, 1, 1, 9, 9], 3).capacity
 # inflow: the deficit would grow with every pass.
 #
 # ## The storage for one draft
+#
+# A record gives its inflows in hm³. A `Draft` turns a share of the mean flow, a rate or twelve
+# monthly rates into the volume wanted in each of the record's months.
 
 # %% tags=["remove-input"]
+for record in [one for one in page.records if one.years and not one.mean_flow]:
+    page.say(f"{literal(record.name)} never flows, so no storage sustains a draft.")
+    page.records.remove(record)
 records = page.require(years=1, method="The sequent-peak method")
 
 # %%
 demand = Draft.parse(draft)
-results = {
-    record: sequent_peak(record.volumes, demand.volumes(record)) for record in records
-}
+results = {}
+for record in records:
+    results[record] = sequent_peak(record.volumes, demand.volumes(record))
 
 # %% tags=["remove-input"]
 figure, axes = panels(2 * len(records), height=2.9)
 for whole, near, record in zip(axes[::2], axes[1::2], records, strict=True):
-    plot_mass_curve(record, results[record], page.colour(record), whole).legend(
-        fontsize=7.5
-    )
+    plot_mass_curve(record, results[record], page.colour(record), whole)
     plot_mass_curve(record, results[record], page.colour(record), near, close_up=True)
+keys = {
+    label: handle
+    for ax in axes
+    for handle, label in list(zip(*ax.get_legend_handles_labels(), strict=True))[1:]
+}
+figure.legend(keys.values(), keys, loc="outside lower center", ncols=5)
 page.figure(
     figure,
     "mass-curve",
-    f"Mass curve for a draft of {demand}. The capacity is its deepest fall below an earlier peak.",
+    f"The mass curve, which sums inflow less draft, for a draft of {demand}. The capacity is its "
+    "deepest fall below an earlier peak.",
     alt="Cumulative inflow less draft against time, with the critical period shaded.",
 )
 for record in records:
@@ -120,16 +131,29 @@ for record in records:
     dates = f"from {month(need['first'])} to {month(need['last'])}"
     if need["wraps"]:
         dates = f"from {month(need['first'])} past the end of the record and on to {month(need['last'])}"
+    elif need["months"] == 1:
+        dates = month(need["first"])
     reading = (
         "The reservoir has to carry water from one year to another."
         if need["months"] > 12
-        else "Even the worst drawdown is over within a year."
+        else "The reservoir goes from full to empty within a year."
     )
     page.say(
         f"{opening} with **{number(need['capacity_hm3'])} hm³**, which is {percent(need['capacity_years'])} "
         f"of a mean year's flow. The critical period lasts {plural(need['months'], 'month')}, {dates}. "
         + reading
     )
+    if need["wraps"]:
+        once = sequent_peak(record.volumes, demand.volumes(record), cycles=1).capacity
+        seam = (
+            " The record is not a whole number of years, so the join also skips part of the calendar."
+            if len(record.monthly) % 12
+            else ""
+        )
+        page.warn(
+            f"At {literal(record.name)} the critical period joins the end of the record to its start, "
+            f"a sequence that the river never gave.{seam} One pass needs {number(once)} hm³."
+        )
 
 # %% [markdown]
 # ## Storage and spill
@@ -141,10 +165,9 @@ for record in records:
 # $$
 
 # %%
-runs = {
-    record: simulate(record.volumes, demand.volumes(record), results[record].capacity)
-    for record in records
-}
+runs = {}
+for record, result in results.items():
+    runs[record] = simulate(record.volumes, demand.volumes(record), result.capacity)
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), columns=1, height=2.6)
@@ -156,7 +179,8 @@ for ax, record in zip(axes, records, strict=True):
 page.figure(
     figure,
     "operation",
-    "A reservoir of exactly the required size, run through the record from full.",
+    "A reservoir of exactly the required size, run once through the record from full. Each month's spill "
+    "is stacked on top of the storage.",
     alt="Stored volume against time, with spikes above the full level in the months that spill.",
 )
 for record in records:
@@ -176,7 +200,7 @@ page.printed(
 # ## The price of each extra draft
 #
 # Repeating the calculation for other drafts gives the *storage–draft curve*. With storage measured
-# in years of mean flow, rivers of any size can be compared.
+# in *years of mean flow*, the volume that an average year brings, rivers of any size can be compared.
 
 # %% tags=["remove-input"]
 curves = {
@@ -224,9 +248,9 @@ for record, curve in curves.items():
     )
 
 # %% [markdown]
-# The curve can only steepen. Its slope is the length of the critical period, since each extra unit
-# of draft must be stored for every month of that period, and a larger draft merges droughts into
-# longer ones.
+# The curve never gets flatter as the draft rises. Its slope is the length of the critical period,
+# since each extra unit of draft must be stored for every month of that period, and a larger draft
+# merges droughts into longer ones.
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
@@ -272,18 +296,20 @@ for record in records:
     level = record_need(record, Draft((rate,)))["capacity_years"]
     ax.plot([name[:3] for name in MONTH_NAMES], needs, "o-", color=page.colour(record))
     ax.axhline(level, color=page.colour(record), ls="--", lw=1)
-    if needs.max() > 0:
-        readings.append(
-            f"At {literal(record.name)} a steady draft needs {number(level, 2)} years of mean flow. "
-            f"A demand that peaks in {needs.idxmax()} needs {number(needs.max(), 2)}, and one that peaks in "
-            f"{needs.idxmin()} needs {number(needs.min(), 2)}."
-        )
+    readings.append(
+        f"At {literal(record.name)} a steady draft needs {number(level)} years of mean flow. "
+        f"A demand that peaks in {needs.idxmax()} needs the most, {number(needs.max())}, and one that peaks "
+        f"in {needs.idxmin()} the least, {number(needs.min())}."
+        if needs.max() > 0
+        else f"At {literal(record.name)} none of these twelve demands needs any storage."
+    )
 ax.set(
     xlabel="Month of the highest demand",
     ylabel="Storage (years of mean flow)",
-    ylim=(0, None),
+    ylim=(0, 1.08 * ax.get_ylim()[1]),
 )
-ax.legend(ax.lines[::2], [record.name for record in records], loc="lower right")
+names = [record.name for record in records]
+figure.legend(ax.lines[::2], names, loc="outside lower center", ncols=4)
 page.figure(
     figure,
     "seasonal",
@@ -291,9 +317,7 @@ page.figure(
     "A dashed line marks the steady draft of the same total.",
     alt="Required storage against the month in which demand peaks.",
 )
-page.say(
-    "\n\n".join(readings) or "At this draft no seasonal pattern needs any storage."
-)
+page.say("\n\n".join(readings))
 
 # %% [markdown]
 # ## Several reservoirs
@@ -308,7 +332,9 @@ page.say(
 # 3. From that date on, the system needs the curve's fall from its peak between the two dates.
 # 4. Capacity once built stays, so keep the largest need so far.
 #
-# Take two sites over eight periods, with demands of 2 and 1.
+# Take two sites over eight periods, with demands of 2 and 1. In the table below, the mass curve
+# falls to 4 in period 7. It was last lower than that in period 4, and it peaks at 7 between the two.
+# So a capacity of 7 − 4 = 3 must stand by the end of period 4.
 
 # %%
 from hydrolib.storage.system import capacity_schedule
@@ -330,9 +356,9 @@ page.table(
 )
 apart = sequent_peak(inflows, demands, cycles=1).capacity
 page.say(
-    f"The system needs {schedule.capacity[0]:g} at first and {schedule.final_capacity:g} from the end of "
-    f"period {schedule.capacity.argmax()}, in time to catch the wet period that follows. "
-    f"Apart, the sites would need {listing(f'{one:g}' for one in apart)}. "
+    f"Until period {schedule.capacity.argmax()}, a capacity of {schedule.capacity[0]:g} is enough. "
+    f"Apart, the sites would need {listing(f'{one:g}' for one in apart)}, so linking them saves "
+    f"{apart.sum() - schedule.final_capacity:g}. "
     "The algorithm gives only the total; it does not say where to build."
 )
 
@@ -372,18 +398,17 @@ print("Two passes:", sequent_peak(inflow, 3.5).capacity)
 record = records[0]
 volumes, wanted = record.volumes, demand.volumes(record)
 corrected = volumes.where(volumes > volumes.quantile(1 / 3), volumes / 1.1)
-before, after = (
-    sequent_peak(series, wanted, cycles=1).capacity for series in (volumes, corrected)
-)
+before, after = sequent_peak([volumes, corrected], wanted, cycles=1).capacity
 print(f"The mean flow falls by {1 - corrected.sum() / volumes.sum():.1%}.")
 print(f"The storage goes from {number(before)} to {number(after)} hm³.")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** Size the reservoir on each half of the record alone, for the same demand. Would you
-# sign a design that rests on either half? What does that say about the whole record?
+# **Exercise 3.** Size the reservoir on each half of the record alone, for a draft of 80% of the
+# whole record's mean. Would you sign a design that rests on either half? What does that say about
+# the whole record?
 
 # %% tags=["solution"]
-middle = len(volumes) // 2
+wanted, middle = Draft.parse("80%").volumes(record), len(volumes) // 2
 for name, part in (("First", slice(middle)), ("Second", slice(middle, None))):
     capacity = sequent_peak(volumes.iloc[part], wanted.iloc[part], cycles=1).capacity
     print(f"{name} half: {number(capacity)} hm³")

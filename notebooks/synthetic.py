@@ -33,6 +33,7 @@ seed = 0
 import numpy as np
 import pandas as pd
 
+from hydrolib import InputError
 from hydrolib.plots.style import panels
 from hydrolib.plots.synthetic import plot_frequencies, plot_repetitions
 from hydrolib.publishing.chapter import Chapter
@@ -63,11 +64,10 @@ page = Chapter("synthetic", stations)
 
 # %%
 from hydrolib import Draft, fit_model, sequent_peak
-from hydrolib.storage.synthetic import synthetic_capacities
-from hydrolib.structure.pearson import fit_pearson
 
 futures = [[5, 2, 4, 5], [2, 2, 6, 4], [6, 1, 2, 5], [1, 1, 2, 8]]
-sequent_peak(futures, 3, cycles=1).capacity.tolist()
+needed = sequent_peak(futures, draft=3, cycles=1).capacity
+print(f"A capacity of 3 fails in {np.mean(needed > 3):.0%} of the traces.")
 
 # %% [markdown]
 # ## The equations
@@ -80,31 +80,41 @@ sequent_peak(futures, 3, cycles=1).capacity.tolist()
 # \operatorname{se}(\hat p) = \sqrt{\frac{p\,(1 - p)}{N}} .
 # $$
 #
-# The capacity for a risk $p$ is the $1 - p$ quantile of the $d^*_j$. With 50 traces, a risk of 5% has
-# a standard error of 3 percentage points. With 10,000 it has 0.2.
+# The capacity for a risk $p$ is the $1 - p$ *quantile* of the $d^*_j$, the value that a share $p$ of
+# them exceed. With 50 traces, a risk of 5% has a standard error of 3 percentage points. With 10,000
+# it has 0.2.
 #
 # Each trace is as long as the reservoir's working life and is run once. The draft is the same in
 # all of them, since it is fixed before anyone knows which future will come.
 #
 # ## Generate and size
+#
+# `fit_model` gives the model of the structure chapter. `synthetic_capacities` draws the traces from it and
+# returns the storage that each one needs.
 
 # %% tags=["remove-input"]
-records = page.require(years=10, method="Generating synthetic records")
+records = []
+for record in page.having(years=10, method="Generating synthetic records"):
+    try:
+        fit_model(record)
+        records.append(record)
+    except InputError as error:
+        page.say(
+            f"No flows can be generated for {literal(record.name)}. {literal(error)}"
+        )
+if not records:
+    page.records = []  # with none left, `require` ends the chapter
+    page.require(years=10, method="Generating synthetic records")
 
 # %%
+from hydrolib.storage.synthetic import synthetic_capacities
+
 demand = Draft.parse(draft)
-models = {record: fit_model(record) for record in records}
-needs = {}
-for record, model in models.items():
-    table = synthetic_capacities(
-        record,
-        model,
-        drafts=[demand],
-        years=years,
-        traces=traces,
-        seed=seed,
-    )
-    needs[record] = table[str(demand)]
+settings = {"years": years, "traces": traces, "seed": seed}
+models, needs = {}, {}
+for record in records:
+    models[record] = model = fit_model(record)
+    needs[record] = synthetic_capacities(record, model, [demand], **settings).squeeze()
 
 # %% tags=["remove-input"]
 historical = {
@@ -112,7 +122,7 @@ historical = {
 }
 RISKS = {"50% risk": 0.5, "20% risk": 0.8, "5% risk": 0.95, "1% risk": 0.99}
 rows = {
-    record.name: {"The record": historical[record]}
+    record.name: {"The record, one pass": historical[record]}
     | {name: need.quantile(q) for name, q in RISKS.items()}
     for record, need in needs.items()
 }
@@ -124,17 +134,26 @@ page.table(
 )
 for record, need in needs.items():
     name, safe, past = literal(record.name), need.quantile(0.95), historical[record]
+    if not safe:
+        page.say(
+            f"At **{name}** the draft is so small that {percent(np.mean(need == 0))} of the traces need no "
+            "storage at all."
+        )
+        continue
     ratio = f", or {number(safe / past)} times the record's need" if past else ""
     page.say(
-        f"At **{name}** a reservoir sized on the record fails in {percent(np.mean(need > past))} of the "
-        f"traces. A risk of 5% takes **{number(safe)} hm³**{ratio}."
+        f"At **{name}** a reservoir sized on the record's {record.years} years fails in "
+        f"{percent(np.mean(need > past))} of the {years}-year traces. A risk of 5% takes "
+        f"**{number(safe)} hm³**{ratio}. The model's mean flow is "
+        f"{percent(models[record].mean_flow / record.mean_flow, 1)} of the record's."
     )
     if models[record].notes:
         page.note(f"The model for {name}", " ".join(map(literal, models[record].notes)))
-    if past > need.quantile(0.9):
+    # A record as long as several lives holds the worst drought of them all.
+    if np.mean(need < past) ** max(record.years / years, 1) > 0.9:
         page.warn(
-            f"The record of {name} needs more storage than nine in ten of the generated traces. "
-            "The model may be too mild. See the [design chapter](design.ipynb)."
+            f"The model gives less than one chance in ten of a drought as bad as the worst at {name}. "
+            "It may be too mild. See the [design chapter](design.ipynb)."
         )
 
 # %% [markdown]
@@ -159,46 +178,52 @@ for record, need in needs.items():
 # | $\kappa$ infinite | III | gamma | bounded at one end |
 
 # %%
+from hydrolib.structure.pearson import fit_pearson
+
 varied = [record for record in records if needs[record].head(few).nunique() >= 3]
 small_fits = {record: fit_pearson(needs[record].head(few)) for record in varied}
 large_fits = {record: fit_pearson(needs[record]) for record in varied}
 
 # %% tags=["remove-input"]
 if varied:
-    figure, axes = panels(2 * len(varied), height=2.4)
+    figure, axes = panels(2 * len(varied), height=2.4, sharex="row", sharey="row")
     rows = {}
-    for row, record in enumerate(varied):
-        cases = (
-            (needs[record].head(few), small_fits[record]),
-            (needs[record], large_fits[record]),
-        )
-        for ax, (sample, fit) in zip(axes[2 * row :], cases, strict=False):
+    for left, right, record in zip(axes[::2], axes[1::2], varied, strict=True):
+        need, colour = needs[record], page.colour(record)
+        classes = np.histogram_bin_edges(need, 24)
+        left.set_ylabel("Traces in the class (%)")
+        for ax, sample, fit in (
+            (left, need.head(few), small_fits[record]),
+            (right, need, large_fits[record]),
+        ):
             plot_frequencies(
-                sample, fit, historical[record], ax, colour=page.colour(record)
+                sample, fit, historical[record], ax, colour=colour, classes=classes
             )
             ax.set(
                 title=f"{record.name}, {len(sample):,} traces", xlabel="Capacity (hm³)"
             )
-            ax.set_ylabel("Traces in the class (%)")
-            rows[f"{record.name}, {len(sample):,}"] = {
+            rows[record.name, f"{len(sample):,}"] = {
                 "Skewness": fit.skewness,
                 "Kurtosis": fit.kurtosis,
                 "κ": fit.criterion,
                 "Type": fit.kind,
-                "5% risk, curve (hm³)": fit.law.ppf(0.95),
-                "5% risk, counted (hm³)": sample.quantile(0.95),
+                "From the curve": fit.law.ppf(0.95),
+                "Counted": sample.quantile(0.95),
             }
     page.figure(
         figure,
         "curves",
-        "The capacities (bars), their Pearson curve (line) and the record's capacity (triangle).",
+        "The storage that the traces need (bars), its Pearson curve (line) and the record's need (triangle).",
         alt="Histograms of capacity from few and from many traces, each with a fitted curve.",
     )
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Traces")
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(
+        ["Station", "Traces"]
+    )
     page.table(
         table,
         "curves",
-        "Pearson curves for the first few traces and for all.",
+        f"Pearson curves for the first {few} traces and for all. The last two columns give the capacity for "
+        "a 5% risk, in hm³.",
         digits={"κ": 2},
     )
 for record in records:
@@ -214,7 +239,11 @@ for record in records:
         beyond = int((needs[record] > ceiling).sum())
         reading += (
             f" The small sample's curve says that no future needs more than {number(ceiling)} hm³. "
-            f"Of all the traces, {plural(beyond, 'does', 'do') if beyond else 'none does'}."
+            + (
+                f"Yet {plural(beyond, 'trace needs', 'traces need')} more."
+                if beyond
+                else "No trace does."
+            )
         )
     page.say(reading)
 
@@ -222,7 +251,8 @@ for record in records:
 # ## What a small sample leaves to chance
 #
 # Cut the traces into small groups. Each group is one experiment of the size that was possible in
-# 1977, and each would have been reported as *the* distribution.
+# 1977, and each would have been reported as *the* distribution. We ask each for the capacity with a
+# risk of 5%.
 
 # %%
 groups, designs = {}, {}
@@ -244,11 +274,16 @@ if varied:
         f"The distribution of the storage needed, from all the traces and from separate groups of {few}.",
         alt="Many thin, ragged cumulative curves scattered about one smooth curve.",
     )
-for record in varied:
+for record in records:
     low, high = np.quantile(designs[record], [0.05, 0.95])
+    if not high:
+        page.say(
+            f"At {literal(record.name)} nearly every experiment finds that no storage is needed."
+        )
+        continue
     page.say(
         f"At {literal(record.name)}, nine experiments in ten put the capacity for a 5% risk between "
-        f"{number(low)} and {number(high)} hm³. On all the traces, those two have risks of "
+        f"{number(low)} and {number(high)} hm³. Judged on all the traces, those two sizes have risks of "
         f"{percent(np.mean(needs[record] > low))} and {percent(np.mean(needs[record] > high))}."
     )
 
@@ -258,36 +293,40 @@ for record in varied:
 # The thesis has two rules of its own. It sets the draft as a share of each trace's *own* mean, so a
 # dry future gets a smaller demand and a wet one a larger, as if the designer had seen them coming.
 # And it runs each trace twice, which joins droughts that lie a working life apart. The second rule
-# can only add storage. The first can move it either way, and hides most risk near a draft of 100%.
-
-# %%
-compared = {}
-for record, model in models.items():
-    lengths = month_factors(years, record.water_year)  # hm³ per m³/s
-    volumes = model.generate(years, min(traces, 2_000), seed) * lengths
-    own_mean = volumes.sum(axis=1, keepdims=True) / lengths.sum()
-    rules = (record.mean_flow, 1), (own_mean, 1), (own_mean, 2)
-    for share in (0.5, 0.7, 0.9, 1.0):
-        found = compared[record.name, percent(share)] = []
-        for mean, cycles in rules:
-            peak = sequent_peak(volumes, share * mean * lengths, cycles=cycles)
-            found.append(np.quantile(peak.capacity, 0.95))
+# can only add storage. The first can move it either way. At a draft of 100% it removes the main
+# danger, which is a whole life drier than the mean.
+#
+# To see the rules alone, the fixed draft here is a share of the mean of all the traces.
 
 # %% tags=["remove-input"]
-table = pd.DataFrame(compared, ["Fixed draft", "Own mean", "Own mean, twice"]).T
+compared = {}
+for record, model in models.items():
+    lengths = month_factors(years, record.water_year)
+    volumes = model.generate(years, min(traces, 2_000), seed) * lengths
+    own = volumes.sum(axis=1, keepdims=True) * lengths / lengths.sum()
+    rules = {
+        "Fixed draft": (own.mean(axis=0), 1),
+        "Own mean": (own, 1),
+        "Own mean, two passes": (own, 2),
+    }
+    for share in (0.5, 0.7, 0.9, 1.0):
+        compared[record.name, percent(share)] = {
+            rule: np.quantile(
+                sequent_peak(volumes, share * mean, cycles=cycles).capacity, 0.95
+            )
+            for rule, (mean, cycles) in rules.items()
+        }
 page.table(
-    table.rename_axis(["Station", "Draft"]),
+    pd.DataFrame(compared).T.rename_axis(["Station", "Draft"]),
     "rules",
     f"Capacity in hm³ for a 5% risk under each rule, from {len(volumes):,} traces.",
 )
-for record, model in models.items():
-    fixed, own, twice = compared[record.name, "100%"]
+for record in models:
+    fixed, own, twice = compared[record.name, "100%"].values()
     page.say(
         f"At {literal(record.name)} and a draft of 100%, the trace's own mean gives "
-        f"{percent(own / fixed, 0)} of the capacity that a fixed draft needs. The second pass makes it "
-        f"{percent(twice / fixed, 0)}. The model's long-run mean is "
-        f"{percent(model.mean_flow / record.mean_flow, 1)} of the record's. A wetter model makes a "
-        "fixed draft easier to meet, and a drier one harder."
+        f"{percent(own / fixed, 0)} of the capacity that a fixed draft needs. With the second pass it gives "
+        f"{percent(twice / fixed, 0)}."
     )
 
 # %% [markdown] tags=["book-only"]
@@ -324,8 +363,9 @@ if page.published:
     page.say(
         f"Of the {2 * len(bands)} printed means, {2 * len(bands) - len(outside)} lie inside their bands. "
         f"The others, at a draft of {listing(sorted(set(outside)))}, are too low, and we have not found why. "
-        "The [ledger](ledger.ipynb) judges every other cell. The tables and figures below come from 50 new "
-        "series, with capacities in months of each series' mean flow."
+        "The [ledger](ledger.ipynb) judges every other cell. A band shows only that a number is plausible, "
+        "which is a weaker check than a match.\n\nThe tables and figures below come from 50 new series, with "
+        "capacities in months of each series' mean flow."
     )
 
 # %% tags=["book-only", "remove-input"]
@@ -406,14 +446,10 @@ page.printed(
 
 # %% tags=["solution"]
 record = records[0]
-risks = np.array(
-    [np.mean(needs[record] > largest) for largest in groups[record].max(axis=1)]
-)
+risks = np.mean(needs[record].to_numpy() > groups[record].max(axis=1)[:, None], axis=1)
+print(f"Mean risk: {1 / (few + 1):.1%} in theory, {risks.mean():.1%} in the groups.")
 print(
-    f"In theory: {1 / (few + 1):.1%} on average, and above 5% with a chance of {0.95**few:.1%}."
-)
-print(
-    f"In {len(risks)} experiments: {risks.mean():.1%} and {np.mean(risks > 0.05):.1%}."
+    f"Above 5%: {0.95**few:.1%} in theory, {np.mean(risks > 0.05):.1%} in the groups."
 )
 
 # %% [markdown] tags=["exercise"]
@@ -438,15 +474,11 @@ for kind, count in kinds.value_counts().items():
 # %% tags=["solution"]
 from hydrolib import Record
 
-middle = len(record.monthly) // 2
-for name, flows in (
-    ("First", record.monthly.iloc[:middle]),
-    ("Second", record.monthly.iloc[middle:]),
-):
-    half = Record.from_series(flows)
-    rates = list(demand.rates(record))
+rates, middle = list(demand.rates(record)), len(record.monthly) // 2
+for name, part in (("First", slice(middle)), ("Second", slice(middle, None))):
+    half = Record.from_series(record.monthly.iloc[part])
     need = synthetic_capacities(
-        half, fit_model(half), [rates], years=years, traces=1_000, seed=seed
+        half, fit_model(half), [rates], years=years, traces=1000
     )
     print(f"{name} half: {number(np.quantile(need, 0.95))} hm³")
 noise = 2 * designs[record].std() * np.sqrt(few / 1_000)

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new, decimal_years
 from hydrolib.storage.low_flows import LowFlows
 
 _SHARES = np.linspace(0.1, 1, 19)
+_THOUSANDS = "{x:,.7g}"
 
 
 def _shades(count: int) -> np.ndarray:
@@ -41,6 +42,7 @@ def plot_events(
     ax.axhline(duration * lows.mean, color=PALETTE[0], ls="--", lw=1)
     ax.set(ylabel=f"Volume in {duration} months (hm³)", xlim=tuple(decimal_years(lows.months)[[0, -1]]))
     ax.margins(y=0.12)
+    ax.yaxis.set_major_formatter(_THOUSANDS)
     return ax
 
 
@@ -50,9 +52,12 @@ def plot_series(lows: LowFlows, durations: Sequence[int], ax: Axes | None = None
     for duration, shade in zip(durations, _shades(len(durations)), strict=True):
         events = lows.events(duration).query("return_period >= 1")
         ax.semilogx(events["return_period"], events["volume"], "o-", ms=3, color=shade, label=str(duration))
+    if lows.volumes.loc[1, durations[0]] > 0:  # else the months without flow would vanish
+        ax.set_yscale("log")
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_formatter(_THOUSANDS)
+        axis.set_minor_formatter(NullFormatter())
     ax.set(xlabel="Return period (years)", ylabel="Volume (hm³)")
     _legend_below(ax, "Duration (months)")
     return ax
@@ -67,7 +72,8 @@ def plot_mass_curves(lows: LowFlows, draft: float, ax: Axes | None = None) -> Ax
     ax.plot([0, shown], [0, draft * shown], "--", color=PALETTE[0], label="Draft")
     ax.vlines(worst["duration"], worst["inflow"], worst["draft"], PALETTE[1], lw=3.5, label="Capacity")
     ax.set(xlabel="Duration (months)", ylabel="Volume (hm³)", xlim=(0, 1.02 * shown))
-    ax.set_ylim(0, 1.15 * max(draft * shown, lows.volumes.loc[1, shown]))
+    ax.set_ylim(0, 1.15 * max(draft * shown, lows.volumes.loc[1, shown]) or 1)
+    ax.yaxis.set_major_formatter(_THOUSANDS)
     _legend_below(ax, "Return period")
     return ax
 
@@ -79,7 +85,8 @@ def plot_capacity_curves(lows: LowFlows, ax: Axes | None = None) -> Axes:
     for rank, label, shade in _ranks(lows):
         ax.plot([capacity[rank] for capacity in capacities], 100 * _SHARES, color=shade, label=label)
     ax.set(xlabel="Capacity (hm³)", ylabel="Draft (% of the mean)")
-    ax.locator_params("x", nbins=5)
+    ax.locator_params("x", nbins=4)
+    ax.xaxis.set_major_formatter(_THOUSANDS)
     _legend_below(ax, "Return period")
     return ax
 

@@ -38,7 +38,7 @@ def plot_mass_curve(
         near = slice(max(period.first - margin, 0), period.last + margin)
         low, high, room = mass[near].min(), peaks[near].max(), 0.1 * result.capacity
         ax.set(xlim=(years[near][0], years[near][-1]), ylim=(low - room, high + room))
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     ax.yaxis.set_major_formatter("{x:,.7g}")
     return ax
 

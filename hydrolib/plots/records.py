@@ -25,10 +25,18 @@ def _legend_above(ax: Axes, **legend: object) -> None:
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0, columnspacing=1, **legend)
 
 
+def _against_time(ax: Axes) -> Axes:
+    ax.set(xlabel="Year", ylabel="Flow (m³/s)", ylim=(0, None))
+    ax.margins(x=0.01)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    _legend_above(ax)
+    return ax
+
+
 def plot_coverage(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
     """A cell for each month of the span: used, filled, observed but left out, or missing."""
     ax, months = axes_or_new(ax), record.all_months.index
-    kinds = {"Used": colour, "Filled": PALETTE[1], "Left out": "#C8C8C8", "Missing": PALETTE[0]}
+    kinds = {"Used": colour, "Filled": "#F0E442", "Left out": "#C8C8C8", "Missing": PALETTE[0]}
     observed, used = record.all_months.notna(), months.isin(record.monthly.index)
     kind = np.select([used & observed, used, observed], [0, 1, 2], 3)
     grid = pd.Series(kind, [months.month, months.year]).unstack().reindex(range(1, 13))
@@ -56,10 +64,18 @@ def plot_hydrograph(record: Record, ax: Axes | None = None, *, colour: str = _BL
         starts = record.annual.index[0] + (record.water_year - 1) / 12 + np.arange(record.years + 1)
         ax.stairs(record.annual, starts, baseline=None, color=PALETTE[0], lw=1.4, label="Year", zorder=3)
     mark_filled(ax, record, record.monthly)
-    ax.set(ylabel="Flow (m³/s)", ylim=(0, None))
-    ax.margins(x=0.01)
-    _legend_above(ax)
-    return ax
+    return _against_time(ax)
+
+
+def plot_shortfall(record: Record, rates: np.ndarray, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
+    """The last ten years of flow against twelve draft `rates`, shaded where storage has to supply them."""
+    ax, flow = axes_or_new(ax), record.monthly.iloc[-120:]
+    years, wanted = decimal_years(flow.index), rates[flow.index.month - 1]
+    ax.plot(years, flow.to_numpy(), color=colour, label="Flow")
+    ax.plot(years, wanted, color=PALETTE[0], lw=1, ls="--", label="Draft")
+    ax.fill_between(years, flow, wanted, flow < wanted, True, fc=PALETTE[1], alpha=0.6, label="From storage")
+    mark_filled(ax, record, flow)
+    return _against_time(ax)
 
 
 def plot_regime(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:

@@ -10,21 +10,25 @@ from hydrolib.structure.pearson import PearsonFit
 
 def plot_frequencies(
     capacities: ArrayLike,
-    fit: PearsonFit | None,
+    fit: PearsonFit,
     historical: float,
     ax: Axes | None = None,
     *,
     colour: str = STATION_COLOURS[0],
+    classes: ArrayLike = 10,
 ) -> Axes:
-    """The share of capacities in ten classes, the share under a fitted curve, and the record's capacity."""
+    """The share of capacities in each class, the share under a fitted curve, and the record's capacity.
+
+    `classes` is their number, or their limits. The outer ones take the curve's tails.
+    """
     ax = axes_or_new(ax)
-    counts, limits = np.histogram(capacities, 10)
+    counts, limits = np.histogram(capacities, classes)
     ax.stairs(100 * counts / counts.sum(), limits, fill=True, color=colour, alpha=0.55)
-    if fit is not None:
-        expected = np.diff(fit.law.cdf(limits[1:-1]), prepend=0, append=1)
-        ax.plot((limits[:-1] + limits[1:]) / 2, 100 * expected, "o-", ms=2.5, lw=1, color=PALETTE[0])
+    expected = np.diff(fit.law.cdf(limits[1:-1]), prepend=0, append=1)
+    ax.plot((limits[:-1] + limits[1:]) / 2, 100 * expected, "o-", ms=2.5, lw=1, color=PALETTE[0])
     ax.plot(historical, 0, "^", ms=9, color=PALETTE[1], mec=PALETTE[0], clip_on=False, zorder=5)
     ax.locator_params(nbins=3)
+    ax.xaxis.set_major_formatter("{x:,.7g}")
     return ax
 
 
@@ -45,6 +49,7 @@ def plot_repetitions(
     ax.plot(np.quantile(values, chances), chances, color=colour, lw=2.2, label=f"{values.size:,} traces")
     ax.axvline(historical, color=PALETTE[0], ls="--", lw=1, label="The record")
     ax.set(xlabel="Capacity (hm³)", ylabel="Share of traces that need no more", ylim=(0, 1))
-    ax.locator_params("x", nbins=5)
+    ax.locator_params("x", nbins=4)
+    ax.xaxis.set_major_formatter("{x:,.7g}")
     ax.legend(loc="lower right")
     return ax

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
@@ -64,6 +63,10 @@ class LowFlows(Result):
         }
         return pd.DataFrame(columns, capacity.index)
 
+    def supported_draft(self, capacity: float) -> pd.Series:
+        """By rank: the largest draft per month that `capacity` supplies. The inverse of `storage`."""
+        return ((capacity + self.volumes) / self.volumes.columns.to_numpy()).min(axis=1)
+
 
 def low_flows(inflow: ArrayLike, longest: int | None = 60) -> LowFlows:
     """Separate the driest spells of every duration from a monthly record.
@@ -79,8 +82,8 @@ def low_flows(inflow: ArrayLike, longest: int | None = 60) -> LowFlows:
     -----
     For each duration the driest window is taken, then the driest that shares no month with those
     already taken, and so on. The first window that brings the mean inflow or more ends the list.
-    Of equal windows the earliest is taken. Rank m in n years has the return period n / m
-    (Leas and Domínguez, 1977, section 3.2).
+    Of equal windows the earliest is taken. Rank i in n years has the return period n / i
+    (Leas Domínguez, 1977, section 3.2).
 
     A drought longer than `longest` is cut short and its storage is underestimated. With no limit,
     the capacity of rank 1 is that of one pass of the sequent peak.
@@ -101,8 +104,9 @@ def low_flows(inflow: ArrayLike, longest: int | None = 60) -> LowFlows:
     longest = min(int(longest or values.size), values.size)
     mean = float(values.mean())
     starts, volumes = {}, np.full((values.size, longest), np.nan)
+    sums = np.zeros(values.size + 1)
     for duration in range(1, longest + 1):
-        sums = sliding_window_view(values, duration).sum(axis=1)
+        sums = sums[:-1] + values[duration - 1 :]
         starts[duration] = _driest_apart(sums - duration * mean, duration, np.abs(values).max())
         volumes[: len(starts[duration]), duration - 1] = sums[starts[duration]]
     ranks = pd.RangeIndex(1, values.size + 1, name="rank")

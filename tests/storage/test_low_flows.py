@@ -35,6 +35,12 @@ def test_without_a_limit_rank_one_is_one_pass_of_the_sequent_peak(seed):
         assert lows.storage(draft).loc[1, "capacity"] == pytest.approx(expected)
 
 
+def test_the_supported_draft_needs_exactly_the_capacity_given():
+    lows = low_flows(np.random.default_rng(5).gamma(2, size=240))
+    for rank, draft in lows.supported_draft(6.0).head(8).items():
+        assert lows.storage(draft).loc[rank, "capacity"] == pytest.approx(6.0)
+
+
 def test_the_limit_costs_storage_only_when_the_drought_outlasts_it():
     volumes = read_record("tres-marias").volumes
     lows = low_flows(volumes)
