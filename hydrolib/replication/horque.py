@@ -18,7 +18,7 @@ from hydrolib.storage.lake import Lake, PowerShape
 from hydrolib.storage.simulation import simulate
 from hydrolib.structure.autoregression import yule_walker
 from hydrolib.structure.moments import moments
-from hydrolib.structure.par import fit_par, zero_skew_power
+from hydrolib.structure.par import BoxCoxLaw, fit_par, zero_skew_power
 
 LAKE_SHAPE = PowerShape(141.41, 1.1508, 0.1449, 0.23794)
 OUTLET_LEVEL, TOP_LEVEL = 2.0, 10.0
@@ -106,7 +106,10 @@ def _unrounded_powers() -> np.ndarray:
 
 @cache
 def _unrounded_normalised() -> pd.DataFrame:
-    """`normalised` from volumes that annex E implies, each kept within the rounding of annex A."""
+    """`normalised` from volumes that annex E implies, each kept within the rounding of annex A.
+
+    They are fitted to annex E, so they can explain cells of annexes C and D but none of E.
+    """
     printed, powers, phi = _transformed_volumes(), _unrounded_powers(), annex("D").loc["φ"].to_numpy()
     table = special.boxcox(printed, powers)
     z, residuals = _standardised(table).to_numpy().flatten(), annex("E").loc[YEARS].to_numpy().ravel()
@@ -183,7 +186,8 @@ def generate(phi: pd.Series, traces: int, seed: int = 0) -> np.ndarray:
     # The model is free of units, so the volumes can stand in for flows.
     model = fit_par(Record.from_series(pd.Series(_floored().to_numpy().ravel(), months)), order=1)
     dependence = yule_walker(np.roll(phi, -1)[:, None])
-    return replace(model, dependence=dependence).generate(len(YEARS), traces, seed)
+    laws = tuple(BoxCoxLaw.fit(month) for month in _floored().to_numpy().T)  # the paper bounds none
+    return replace(model, laws=laws, dependence=dependence).generate(len(YEARS), traces, seed)
 
 
 def extraction(month: str, rate: float = RATE) -> np.ndarray:
@@ -237,11 +241,9 @@ ITEMS = [
     ),
     Item(
         "horque", "table", "E", "Residuals of the PAR(1) model", "dam_sizing", annex_e,
-        {
-            "digits": lambda: annex_e(_unrounded_normalised()),
-            "sign": lambda: -annex_e(_unrounded_normalised()),
-        },
-        note="Uses the three-decimal coefficients of annex D and sets 1956 to zero, as the paper did.",
+        note="Uses the three-decimal coefficients of annex D and sets 1956 to zero, as the paper did. "
+        "Residuals have four decimals and their volumes only two, so many cells cannot be checked to the "
+        "last digit. Most are in July to September, when the volumes are smallest.",
     ),
     Item(
         "horque", "table", "F", "One synthetic sample", "dam_sizing", annex_f,

@@ -41,3 +41,14 @@ def test_annex_g_needs_water_that_annex_f_does_not_bring():
 def test_one_constant_gain_brings_annex_g_close():
     gap = horque.annex_g(horque.calibrated_gain()) - horque.annex("G").iloc[:, :2]
     assert gap.abs().max(axis=None) < 1
+
+
+def test_annex_e_differs_about_as_often_as_the_rounding_of_annex_a_would_make_it():
+    ours, powers = horque.annex_e().loc[horque.YEARS], horque.annex("C").loc["λ"].to_numpy()
+    volumes, rng = special.inv_boxcox(horque.normalised(), powers), np.random.default_rng(0)
+    hidden = rng.uniform(-0.005, 0.005, (30, *volumes.shape)) * (volumes.to_numpy() > 0.11)
+    rivals = [horque.annex_e(special.boxcox(volumes + digits, powers)).round(4) for digits in hidden]
+    counts = [((rival - ours).abs() > 1e-4).sum().sum() for rival in rivals]
+    gaps = (horque.annex("E") - ours).abs()
+    assert gaps.max(axis=None) < 0.004
+    assert (gaps > 1e-4).sum().sum() == pytest.approx(np.mean(counts), abs=3 * np.std(counts))
