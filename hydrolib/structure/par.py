@@ -1,7 +1,6 @@
 """The periodic autoregression PAR(p) of monthly flows made symmetric by Box-Cox powers."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,9 @@ _FEWEST_YEARS = 4
 _YEARS_PER_COEFFICIENT = 10
 _WARM_UP = 24  # months generated and discarded, in which the start takes on the seasons' correlations
 _TESTED_LAGS = 24
+_NEGLIGIBLE = 1e-6  # a chance of clipping
+_MOST_INFLATION = (1.05, 1.25)  # of a month's mean and standard deviation, before its flows are capped
+_Z = np.linspace(-8, 12, 1001)  # for moments by quadrature; a skewed flow's lie far out on the wet side
 
 
 def zero_skew_power(values: ArrayLike) -> float:
@@ -58,6 +60,8 @@ class BoxCoxLaw:
     scale: float = 0.0  # flows are divided by their mean first, so that the unit cannot matter
     mean: float = 0.0
     sd: float = 0.0
+    floor: float = 0.0  # this and the ceiling are multiples of `scale`
+    ceiling: float = np.inf
 
     @classmethod
     def fit(cls, flows: np.ndarray) -> "BoxCoxLaw":
@@ -69,13 +73,45 @@ class BoxCoxLaw:
         sd = transformed.std(ddof=1) if np.ptp(wet) > 1e-9 * scale else 0.0
         return cls(1 - wet.size / flows.size, power, scale, transformed.mean(), sd)
 
+    def held_to(self, flows: np.ndarray) -> "BoxCoxLaw":
+        """This law, bounded where undoing the power would give flows quite unlike `flows`.
+
+        A month that was never dry is kept above half its lowest flow, not clipped to zero. On a flashy
+        river a few trickles widen the transformed flows, and the wet side becomes floods far beyond any on
+        record. Those are capped and the mean restored; narrowing the whole law would also wet its droughts.
+        """
+        if not self.sd:
+            return self
+        wet, law = flows[flows > 0], replace(self, dry_share=0.0)
+        if not self.dry_share and self.clipped_share > _NEGLIGIBLE:
+            law = replace(law, floor=wet.min() / 2 / self.scale)
+        mean, sd = wet.mean(), wet.std(ddof=1)
+        if (np.divide(law.moments(), (mean, sd)) <= _MOST_INFLATION).all():
+            return replace(law, dry_share=self.dry_share)
+
+        def excess_variation(log_ceiling: float) -> float:
+            own_mean, own_sd = replace(law, ceiling=np.exp(log_ceiling)).moments()
+            return own_sd / own_mean - sd / mean
+
+        low, high = np.log(law.flow(np.array([0, _Z[-1]])) / law.scale)
+        if excess_variation(high) > 0:
+            high = optimize.brentq(excess_variation, low, high) if excess_variation(low) < 0 else low
+        law = replace(law, ceiling=np.exp(high))
+        return replace(law, dry_share=self.dry_share, scale=law.scale * mean / law.moments()[0])
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation of the flow, clipping included."""
+        flows, weights = self.flow(_Z), np.exp(-(_Z**2) / 2)
+        mean = np.average(flows, weights=weights)
+        return mean, np.sqrt(np.average((flows - mean) ** 2, weights=weights))
+
     def score(self, flows: np.ndarray) -> np.ndarray:
         """The standard normal values that flows above zero stand for."""
         z = (special.boxcox(flows / self.scale, self.power) - self.mean) / (self.sd or np.inf)
         return -special.ndtri((1 - self.dry_share) * special.ndtr(-z)) if self.dry_share else z
 
     def flow(self, z: np.ndarray) -> np.ndarray:
-        """The reverse of `score`. A value below the transform's range is clipped to zero flow."""
+        """The reverse of `score`. A value below the transform's range is clipped to the floor."""
         if self.dry_share == 1:
             return np.zeros(z.shape)
         wet = True
@@ -85,7 +121,8 @@ class BoxCoxLaw:
             z = -special.ndtri(np.where(wet, exceeded, 0.5))
         transformed = self.mean + self.sd * z
         inside = wet & (self.power * transformed > -1)
-        return self.scale * inside * special.inv_boxcox(np.where(inside, transformed, 0), self.power)
+        relative = special.inv_boxcox(np.where(inside, transformed, 0), self.power)
+        return self.scale * np.clip(inside * relative, self.floor, self.ceiling)
 
     @property
     def clipped_share(self) -> float:
@@ -103,7 +140,6 @@ class ParModel(Result):
     dependence: Autoregression = field(repr=False)
     standardised: pd.Series = field(repr=False)  # the record's own scores
     first_month: int
-    record_mean: float
 
     def _shown(self) -> dict[str, object]:
         notes = {f"note {count}": note for count, note in enumerate(self.notes, 1)}
@@ -122,15 +158,13 @@ class ParModel(Result):
 
     @property
     def clipped_share(self) -> float:
-        """The expected share of generated months that fall below the transform's range and become zero."""
+        """The expected share of generated months that fall below the transform's range."""
         return float(np.mean([law.clipped_share for law in self.laws]))
 
-    @cached_property
+    @property
     def mean_flow(self) -> float:
-        """The model's long-run mean in m³/s, clipping included, weighted by the lengths of the months."""
-        z = np.linspace(-8, 12, 4001)
-        means = [np.average(law.flow(z), weights=np.exp(-(z**2) / 2)) for law in self.laws]
-        return float(np.average(means, weights=month_factors(1)))
+        """The model's long-run mean in m³/s, weighted by the lengths of the months."""
+        return float(np.average([law.moments()[0] for law in self.laws], weights=month_factors(1)))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -140,32 +174,39 @@ class ParModel(Result):
             notes.append(f"{dry} of the calendar months can be dry; each keeps its share of dry years.")
         if limited := sum(law.power in POWERS for law in self.laws):
             notes.append(f"In {limited} of the calendar months no power from 0 to 2 removes all the skew.")
-        if self.clipped_share >= 5e-7:
+        if capped := sum(law.ceiling < np.inf for law in self.laws):
             notes.append(
-                f"About {1e6 * self.clipped_share:,.0f} generated months in a million fall below the range "
-                "of the transform and are set to zero flow."
+                f"In {capped} of the calendar months undoing the power would inflate the flows, so they are "
+                "capped and rescaled to keep the record's mean."
             )
-        if abs(self.mean_flow / self.record_mean - 1) > 0.05:
+        if self.clipped_share > _NEGLIGIBLE:
             notes.append(
-                f"The model's mean flow is {self.mean_flow / self.record_mean:,.2f} times the record's."
+                f"About one generated month in {float(f'{1 / self.clipped_share:.2g}'):,.0f} falls below the "
+                "range of the transform. It gets half of that calendar month's lowest flow on record."
             )
         return tuple(notes)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, measured from independent months. Lower is better."""
+        left = np.mean(np.log(self.dependence.noise_sd**2))
+        return len(self.standardised) * left + 2 * self.dependence.coefficients.size
 
     def checks(self) -> pd.Series:
         """How well the order suits the record.
 
-        ``aic`` is lower for a better order. ``inside_limits`` is the share of the residuals' first 24
-        autocorrelations within Anderson's 95% limits, and ``portmanteau_p`` tests them together.
-        ``yearly_decay`` is how much of a disturbance is left a year later: below 1 is stationary.
+        ``inside_limits`` is the share of the residuals' first 24 autocorrelations within Anderson's
+        95% limits, and ``portmanteau_p`` tests them together. ``yearly_decay`` is how much of a
+        disturbance is left a year later: below 1 is stationary.
         """
-        order, (coefficients, noise_sd) = self.dependence.order, self.dependence.by_month()
+        order, coefficients = self.dependence.order, self.dependence.coefficients
         residuals = correlogram(
             self.dependence.residuals(self.standardised)[order:], _TESTED_LAGS, fitted=order
         )
         year = np.linalg.multi_dot([np.vstack([row, np.eye(order)[:-1]]) for row in coefficients[::-1]])
         return pd.Series(
             {
-                "aic": len(self.standardised) * np.mean(np.log(noise_sd**2)) + 2 * coefficients.size,
+                "aic": self.aic,
                 "inside_limits": 1 - residuals.share_outside,
                 "portmanteau_p": residuals.p,
                 "yearly_decay": np.abs(np.linalg.eigvals(year)).max(),
@@ -211,9 +252,11 @@ def fit_par(record: Record, *, order: int | None = None) -> ParModel:
 
     Notes
     -----
-    The coefficients come from the transformed flows, to which they are applied. A month that is
-    sometimes dry keeps its share of dry years, and no constant is added to any flow. The model has
-    little memory from year to year, so it understates long droughts: design with ``kind="persistent"``.
+    The coefficients come from the transformed flows, to which they are applied. A month that is sometimes
+    dry keeps its share of dry years, and no constant is added to any flow. A month whose law would
+    inflate its mean by 5% or its standard deviation by 25% is capped, and one that was never dry does not
+    run dry. The model has little memory from year to year, so it understates long droughts: design with
+    ``kind="persistent"``.
 
     Examples
     --------
@@ -222,8 +265,16 @@ def fit_par(record: Record, *, order: int | None = None) -> ParModel:
     >>> model.generate(years=50, traces=3).shape
     (3, 600)
     """
-    if order is None:
-        return min(par_orders(record).values(), key=lambda model: model.checks().aic)
+    models = par_orders(record) if order is None else _fit(record, (order,))
+    return min(models.values(), key=lambda model: model.aic)
+
+
+def par_orders(record: Record) -> dict[int, ParModel]:
+    """The model of each order that the record can support: ten years for each coefficient past the first."""
+    return _fit(record, ORDERS[: record.years // _YEARS_PER_COEFFICIENT + 1])
+
+
+def _fit(record: Record, orders: tuple[int, ...]) -> dict[int, ParModel]:
     if record.years < _FEWEST_YEARS:
         raise TooShort(f"A PAR model needs {_FEWEST_YEARS} whole years; {record.name} has {record.years}.")
     flow = record.monthly
@@ -235,18 +286,18 @@ def fit_par(record: Record, *, order: int | None = None) -> ParModel:
     for month, law in enumerate(laws, 1):
         wet = (months == month) & (values > 0)
         z[wet] = law.score(values[wet])
+    if not z.any():
+        raise InputError(f"Every year of {record.name} is the same, so there is nothing random to model.")
     dry_share = np.array([law.dry_share for law in laws])
     correlations = latent_correlations(lag_correlations(z, periodic=True), dry_share)
-    dependence = choose_autoregression(correlations, len(z), order)
-    return ParModel(laws, dependence, z, record.water_year, record.mean_flow)
-
-
-def par_orders(record: Record) -> dict[int, ParModel]:
-    """The model of each order that the record can support: ten years for each coefficient past the first."""
-    models = {1: fit_par(record, order=1)}
-    for order in ORDERS[1 : record.years // _YEARS_PER_COEFFICIENT + 1]:
+    held = tuple(law.held_to(values[months == month]) for month, law in enumerate(laws, 1))
+    models: dict[int, ParModel] = {}
+    for order in orders:
         try:
-            models[order] = fit_par(record, order=order)
+            dependence = choose_autoregression(correlations, len(z), order)
         except InputError:  # the sample correlations contradict one another at this order
+            if not models:
+                raise
             break
+        models[order] = ParModel(held, dependence, z, record.water_year)
     return models

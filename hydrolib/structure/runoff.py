@@ -34,10 +34,14 @@ def runoff_from_rain(record: Record, years: int = 4) -> Runoff:
         raise InputError(f"{record.name} has no rainfall. Add a column of rain in mm to its file.")
     if not 1 <= years <= record.years:
         raise TooShort(f"Calibrate on 1 to {record.years} years of {record.name}, not {years}.")
-    gauged = pd.DataFrame({"runoff": record.volumes, "rain": rain}).iloc[: 12 * years].dropna()
+    measured = record.volumes.mask(record.filled)
+    gauged = pd.DataFrame({"runoff": measured, "rain": rain}).iloc[: 12 * years].dropna()
     totals = gauged.groupby(gauged.index.month).sum().reindex(range(1, 13))
     if not (totals.rain > 0).all():
-        raise InputError(f"Some calendar month has no rain on record in the first {years} years. Use more.")
+        raise InputError(
+            f"In the first {years} years of {record.name}, some calendar month has no rain "
+            "with a measured flow, and so no coefficient."
+        )
     ratio = totals.runoff / totals.rain
     runoff = Runoff(years, ratio, rain * ratio[rain.index.month].to_numpy())
     return replace(runoff, coefficients=1000 * ratio / record.area) if record.area else runoff

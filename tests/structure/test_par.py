@@ -81,11 +81,32 @@ def test_dry_months_and_their_persistence_are_kept():
 
 def test_clipping_and_its_effect_on_the_mean_are_reported(record):
     normal = BoxCoxLaw(dry_share=0, power=1, scale=1, mean=0, sd=1)
-    model = replace(fit_par(record), laws=(normal,) * 12, record_mean=1)
+    model = replace(fit_par(record), laws=(normal,) * 12)
     assert model.clipped_share == pytest.approx(0.159, abs=5e-4)
     assert model.mean_flow == pytest.approx(1.083, abs=5e-4)
     assert (model.generate(50, 200) == 0).mean() == pytest.approx(0.159, abs=0.01)
-    assert "158,655" in model.notes[0] and "1.08 times" in model.notes[1]
+    assert "one generated month in 6 " in model.notes[0]
+
+
+def test_a_flashy_river_keeps_its_mean_and_spread():
+    rng = np.random.default_rng(0)
+    record = as_record(np.exp(3 * scores(30)) * (rng.random(360) > 0.3))
+    model, observed = fit_par(record, order=1), record.by_year
+    plain = [BoxCoxLaw.fit(flows.to_numpy()).moments()[1] for _, flows in observed.items()]
+    assert (plain / observed.std()).max() > 10
+    flows = model.generate(100, 2000).reshape(-1, 12)
+    assert flows.mean() == pytest.approx(observed.mean(axis=None), rel=0.05)
+    assert flows.sum(axis=1).std() < 1.25 * observed.sum(axis=1).std()
+    assert any("capped" in note for note in model.notes)
+
+
+def test_a_river_that_never_ran_dry_does_not_in_the_model(record):
+    model = fit_par(record)
+    lowest = model.generate(50, 1000).reshape(-1, 12).min(axis=0)
+    clipped = model.to_frame().clipped_share.to_numpy() > 1e-4
+    assert clipped.any() and lowest.min() > 0
+    np.testing.assert_allclose(lowest[clipped], record.by_year.min()[clipped] / 2)
+    assert all(law.ceiling == np.inf for law in model.laws)
 
 
 def test_the_unit_does_not_matter(record):
@@ -106,6 +127,7 @@ def test_bad_input_is_refused(record):
     model = fit_par(record)
     for call in (
         lambda: fit_par(record, order=4),
+        lambda: fit_par(as_record(np.ones(120))),
         lambda: zero_skew_power([0, 1, 2]),
         lambda: model.generate(0, 1),
         lambda: model.generate_with(model, 2, 1, 1),
@@ -123,3 +145,6 @@ def test_runoff_coefficients_recover_a_known_share_of_the_rain():
     runoff = runoff_from_rain(record)
     np.testing.assert_allclose(runoff.coefficients, share)
     np.testing.assert_allclose(runoff.volumes, record.volumes)
+    gapped = replace(record, flow=record.flow.mask(months == "2002-05"))
+    assert gapped.filled.sum() == 1
+    np.testing.assert_allclose(runoff_from_rain(gapped).coefficients, share)
