@@ -166,7 +166,8 @@ def _exact_storage(
         if steps_per_year is not None:
             needs = worst_of_year(needs, steps_per_year)
         rank = max(int(np.ceil(reliability * needs.shape[1] - 1e-9)), 1) - 1
-        capacity[block] = np.sort(needs, axis=1)[:, rank]
+        needs.partition(rank, axis=1)
+        capacity[block] = needs[:, rank]
     return capacity.reshape(inflow.shape[:-1])
 
 
@@ -184,14 +185,16 @@ def _capacity_each_step_needs(inflow: np.ndarray, draft: np.ndarray) -> np.ndarr
     total = totals.ravel()
     # A search opens by crossing its own run of dry steps, over which the total only rises.
     dry = np.r_[False, total[:-1] < stop[1:]]
-    run_start = np.maximum.accumulate(np.arange(total.size) * ~dry)
-    back, lowest = run_start - 1, total[run_start]
-    searching = np.flatnonzero(dry & (total[back] < stop))
-    earlier = back[searching]
+    back = np.maximum.accumulate(np.arange(total.size) * ~dry)
+    lowest = total.take(back)
+    back -= 1
+    searching = np.flatnonzero(dry & (total.take(back) < stop))
+    earlier, limit, least = back.take(searching), stop.take(searching), lowest.take(searching)
     while searching.size:
         # Jump over all that the earlier step has already searched.
-        lowest[searching] = np.minimum(lowest[searching], lowest[earlier])
-        back[searching] = earlier = back[earlier]
-        further = np.flatnonzero(total[earlier] < stop[searching])
-        searching, earlier = searching[further], earlier[further]
+        lowest[searching] = np.minimum(least, lowest.take(earlier), out=least)
+        back[searching] = earlier = back.take(earlier)
+        further = (total.take(earlier) < limit).nonzero()[0]
+        searching, earlier = searching.take(further), earlier.take(further)
+        limit, least = limit.take(further), least.take(further)
     return (totals[:, 2:] - lowest.reshape(totals.shape)[:, 2:]) * (draft > 0)
