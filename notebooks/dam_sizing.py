@@ -14,9 +14,7 @@ traces = 100
 years = 40  # in each trace
 reliability = 0.95  # the share of months to supply in full
 # The site, taken for every station. Whatever is left as None is replaced by an illustration.
-lake_table = (
-    None  # rows of [level in m, area in km², volume in hm³], from the bed upwards
-)
+lake_table = None  # rows of [level in m, area in km², volume in hm³], bed first
 outlet_level = None  # m; the water below it is dead storage
 evaporation = None  # mm a month: one value, or twelve from January
 lake_rain = None  # mm a month, likewise
@@ -26,14 +24,14 @@ seepage = None  # share of the contents lost each month
 # # Dam sizing: from rainfall to the height of the wall
 #
 # A builder needs a height, not a volume. And a real lake is not a sealed tank: it evaporates, leaks,
-# and keeps some water below its outlet. How high must the water stand for the supply to be reliable?
+# and keeps *dead storage* below its outlet. How high must the water stand for the supply to be reliable?
 #
 # Horque (2011) goes the whole way for a small lake in Peru with hardly any flow record. The paper
 # estimates flows from rain, generates synthetic years, and runs the lake through them.
 #
 # You will learn to
 #
-# - estimate flows from rainfall, and see what that costs;
+# - estimate flows from rainfall, and see how far that can mislead;
 # - fit and check a periodic autoregression with Box-Cox powers;
 # - simulate a lake with evaporation, rain, seepage and dead storage;
 # - choose a top water level, and a month in which to draw the water.
@@ -42,11 +40,13 @@ seepage = None  # share of the contents lost each month
 import numpy as np
 import pandas as pd
 
+from hydrolib import InputError, read_record, sequent_peak
 from hydrolib.plots.dams import plot_heights, plot_seasons
 from hydrolib.plots.style import PALETTE, label_months, panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, number, percent, plural
+from hydrolib.publishing.text import listing, literal, month, number, percent, plural
 from hydrolib.records.calendar import MONTH_NAMES, month_factors
+from hydrolib.records.gaps import longest_stretch
 from hydrolib.replication import horque
 from hydrolib.storage.dam_height import valley
 from hydrolib.structure.par import par_orders
@@ -70,11 +70,11 @@ page = Chapter("dam_sizing", stations)
 # A sealed tank would have had 1 hm³ to spare. The lake fails in the third month.
 
 # %%
-from hydrolib import Draft, InputError, fit_model, read_record, sequent_peak, simulate
-from hydrolib.storage.lake import Lake, PowerShape
+from hydrolib import Draft, Lake, PowerShape, fit_model, simulate
 
-upright = Lake(PowerShape.through(level=5, volume=10, power=1), evaporation=0.25)
-simulate([0, 0, 0], draft=3, capacity=10, lake=upright).release
+upright = PowerShape.through(level=5, volume=10, power=1)  # a cone has power=3
+lake = Lake(upright, evaporation=0.25)
+simulate([0, 0, 0], draft=3, capacity=10, lake=lake).release.tolist()
 
 # %% [markdown]
 # ## The equations
@@ -82,8 +82,9 @@ simulate([0, 0, 0], draft=3, capacity=10, lake=upright).release
 # **Runoff.** A catchment of area $A_c$ turns a share $c_m$ of the rain $P_t$ into inflow:
 # $X_t = A_c\, c_m P_t$. Each calendar month $m$ has its own coefficient, found from a few gauged years.
 #
-# **Synthetic flows.** Monthly flows are skewed, and each month differently. A Box-Cox power
-# $\lambda_m$, chosen to leave no skew, makes them nearly normal. They are then standardised:
+# **Synthetic flows.** Monthly flows are skewed, and each month differently. Raising them to a *Box-Cox
+# power* $\lambda_m$, chosen to leave no skew, makes them nearly normal. The results $y_t$ are then
+# standardised by their own monthly mean $\mu_m$ and standard deviation $\sigma_m$:
 #
 # $$
 # y_t = \frac{Q_t^{\lambda_m} - 1}{\lambda_m}, \qquad z_t = \frac{y_t - \mu_m}{\sigma_m} .
@@ -97,7 +98,8 @@ simulate([0, 0, 0], draft=3, capacity=10, lake=upright).release
 # $$
 #
 # The noise $\varepsilon_t$ is standard normal. For $p = 1$, $\phi_m$ is the correlation of $z$ with
-# the month before, and $\sigma_{\varepsilon,m}^2 = 1 - \phi_m^2$.
+# the month before, and $\sigma_{\varepsilon,m}^2 = 1 - \phi_m^2$. To generate a flow, draw the noise,
+# find $z_t$, and undo the two steps: $Q_t = [1 + \lambda_m(\mu_m + \sigma_m z_t)]^{1/\lambda_m}$.
 #
 # **The lake.** With evaporation $E_t$ and rain $P_t$ as depths, a mean lake area $\bar A_t$ and
 # seepage $G_t$, the storage above the outlet is
@@ -107,14 +109,15 @@ simulate([0, 0, 0], draft=3, capacity=10, lake=upright).release
 # $$
 #
 # The release $R_t$ is the draft, or what is left. The spill $W_t$ is whatever exceeds the capacity.
-# The area depends on $S_t$ itself, so each month is repeated until the two agree.
+# The area depends on $S_t$ itself, so each month is recomputed until the two agree.
 
 # %% [markdown] tags=["book-only"]
 # ## The paper: Lake La Victoria
 #
 # The lake feeds the Yaupi power station in central Peru from a catchment of 4.5 km². Four years of
 # flows gave the runoff coefficients, and forty years of rain gave the volumes of annex A. Neither
-# the rain nor the coefficients were printed, so we start from those volumes.
+# the rain nor the coefficients were printed, so we start from those volumes. What the paper calls a
+# deficit is here a *shortfall*: draft that was not supplied.
 
 
 # %% tags=["book-only", "remove-input"]
@@ -152,7 +155,12 @@ if page.published:
         "Parameters of the paper's PAR(1) model. C marks |φ| below 1.",
         3,
     )
-    show_annex("E", horque.annex_e(), "Residuals of the paper's model.", 4)
+    show_annex(
+        "E",
+        horque.annex_e(),
+        "Residuals of the paper's model. A residual is the part of z that the month before does not predict.",
+        4,
+    )
 
 # %% [markdown] tags=["book-only"]
 # ### The coefficients belong to another series
@@ -197,7 +205,7 @@ if page.published:
         run = simulate(sample, horque.extraction("May"), horque.useful_volume())
         effect[label] = {
             "Sd of a year's inflow (1000 m³)": sample.reshape(-1, 12).sum(axis=1).std(),
-            "Deficit (1000 m³/month)": run.shortfall.mean(),
+            "Shortfall (1000 m³/month)": run.shortfall.mean(),
             "Spill (1000 m³/month)": run.spill.mean(),
         }
     effect = pd.DataFrame(effect).T.rename_axis("Coefficients")
@@ -210,7 +218,7 @@ if page.published:
     change = (effect.iloc[1] / effect.iloc[0] - 1).abs()
     page.say(
         f"The largest gaps are in {listing(gaps)}. Those months bring little water, so the error changes "
-        f"the mean deficit by only {percent(change.iloc[1])}. The same slip in a wet month would matter more."
+        f"the mean shortfall by only {percent(change.iloc[1])}. In a wet month it would matter more."
     )
 
 # %% [markdown] tags=["book-only"]
@@ -252,13 +260,14 @@ if page.published:
     versions["printed"] = horque.annex("G").iloc[:, :2]
     columns = {
         f"{quantity}, {name}": version.iloc[:, position]
-        for position, quantity in enumerate(("Spill", "Deficit"))
+        for position, quantity in enumerate(("Spill", "Shortfall"))
         for name, version in versions.items()
     }
     page.table(
         pd.DataFrame(columns).rename_axis("Drawn in"),
         "annex-g",
-        "Mean spill and deficit in thousands of m³ a month. The printed values cannot be recovered exactly.",
+        "Mean spill and shortfall on the paper's sample, in thousands of m³ a month. The gain is rain on the "
+        "lake less evaporation, explained below.",
         digits=1,
         rebuilds="horque table G",
     )
@@ -271,7 +280,7 @@ if page.published:
     gap = (versions["fitted gain"] - versions["printed"]).abs().max(axis=None)
     page.printed(
         "Why annex G cannot be recovered",
-        "Spill less deficit equals inflow less draft, plus any fall in storage. Annex F allows at most "
+        "Spill less shortfall equals inflow less draft, plus any fall in storage. Annex F allows at most "
         f"{number(possible)} thousand m³ a month, and annex G has at least {number(least)}. The rest "
         "is presumably rain on the lake less evaporation, which the paper does not print. A steady "
         f"gain of {number(gain, 2)} mm a month brings every cell within {number(gap, 1)}. That figure is "
@@ -334,15 +343,15 @@ for record in rainy:
     except InputError as error:
         page.say(literal(error))
         continue
-    both = pd.DataFrame({"Measured": record.volumes, "From rain": runoff.volumes}).iloc[
-        48:
-    ]
-    if both.isna().any(axis=None):
+    estimated = longest_stretch(runoff.volumes.iloc[48:])
+    if len(estimated) < 48:
         page.say(
-            f"The rainfall of {literal(record.name)} has gaps, so no storage can be computed from it."
+            f"The later rainfall of {literal(record.name)} has no four years without a gap, so the test is "
+            "left out."
         )
         continue
-    needs = sequent_peak(both.T, demand.volumes(record).iloc[48:], cycles=1).capacity
+    both = pd.DataFrame({"Measured": record.volumes, "From rain": estimated}).dropna()
+    needs = sequent_peak(both.T, demand.volumes(record)[both.index], cycles=1).capacity
     summary = {
         "Mean (hm³/month)": both.mean(),
         "Sd (hm³/month)": both.std(),
@@ -351,12 +360,14 @@ for record in rainy:
     page.table(
         pd.DataFrame(summary),
         page.slug(record, "runoff"),
-        f"{literal(record.name)} after its first four years, for a draft of {demand}.",
+        f"{literal(record.name)} from {month(both.index[0])} to {month(both.index[-1])}, for a "
+        f"draft of {demand}.",
     )
     if runoff.coefficients is not None:
         shares = runoff.coefficients.set_axis(MONTH_NAMES)
         page.say(
-            f"The coefficient runs from {shares.min():.2f} in {shares.idxmin()} to {shares.max():.2f} in "
+            f"The share of the rain that runs off goes from {shares.min():.2f} in {shares.idxmin()} "
+            f"to {shares.max():.2f} in "
             f"{shares.idxmax()}."
         )
     page.say(
@@ -368,13 +379,25 @@ for record in rainy:
 # %% [markdown]
 # ## A periodic model of each river
 #
-# Four checks decide whether an order $p$ will do. The AIC weighs fit against the number of
-# coefficients, and lower is better. The residuals should be independent: the paper asks that 90% of
-# their autocorrelations lie within Anderson's limits, and the portmanteau test judges them all
-# together. And a disturbance must die away from one year to the next, or the model is not stationary.
+# How many months should the model remember? Four checks decide whether an order will do.
+#
+# - Akaike's criterion, the **AIC**, weighs fit against the number of coefficients. Lower is better.
+# - The *residuals*, the noise that the model finds in the record, should be independent. The paper asks
+#   that 90% of their autocorrelations lie within **Anderson's limits**, the range that chance allows.
+# - The **portmanteau test** judges those autocorrelations together. A $p$-value below 0.05 fails.
+# - A disturbance must die away from one year to the next, or the model is not **stationary**.
 
 # %% tags=["remove-input"]
-records = page.require(years=10, method="The periodic model")
+orders = {}
+for record in page.having(years=10, method="The periodic model"):
+    try:
+        orders[record] = par_orders(record)
+    except InputError as error:
+        page.say(literal(error))
+records = list(orders)
+if not records:
+    page.records = []  # with none left, `require` ends the chapter
+    page.require(years=10, method="The periodic model")
 
 # %%
 models = {record: fit_model(record, kind="par") for record in records}
@@ -392,7 +415,7 @@ CHECKS = {
 checks = {
     (r.name, order): model.checks()
     for r in records
-    for order, model in par_orders(r).items()
+    for order, model in orders[r].items()
 }
 page.table(
     pd.DataFrame(checks).T.rename(columns=CHECKS).rename_axis(["Station", "Order"]),
@@ -419,7 +442,8 @@ for record, model in models.items():
     page.table(
         model.to_frame().rename(columns=PARAMETERS).rename_axis("Month"),
         page.slug(record, "parameters"),
-        f"The periodic model of {literal(record.name)}. A clipped month has 1 + λy ≤ 0 and is given no flow.",
+        f"The periodic model of {literal(record.name)}. A clipped month has 1 + λy ≤ 0, which no "
+        "flow can give.",
         digits=dict.fromkeys(PARAMETERS.values(), 2) | {"Dry": ".0%", "Clipped": ".2%"},
         fold=True,
     )
@@ -432,17 +456,25 @@ page.figure(
     "The median and the middle 80% of each month's flow, generated and recorded.",
     alt="A band of generated flows through the year, with the record's bars on top of it.",
 )
+readings = [
+    "The model was fitted to months, so the standard deviation of whole years is a test that it could fail."
+]
 for record in records:
-    ratio = flows[record].reshape(-1, 12).mean(axis=1).std() / record.annual.std()
-    page.say(
-        f"The generated years of {literal(record.name)} have {percent(ratio, 0)} of the record's standard "
-        "deviation. "
+    generated = np.average(
+        flows[record].reshape(-1, 12),
+        axis=1,
+        weights=month_factors(1, record.water_year),
+    )
+    ratio = generated.std() / record.annual.std()
+    readings.append(
+        f"At {literal(record.name)} the generated years have {percent(ratio, 0)} of the record's spread"
         + (
-            "The model was fitted to months, so that agreement is a real test."
+            "."
             if 0.8 <= ratio <= 1.25
-            else "That is a poor likeness, so treat the levels below as rough."
+            else ", a poor likeness, so treat its levels below as rough."
         )
     )
+page.say(" ".join(readings))
 page.printed(
     "Three slips in the paper's equations",
     "Its limits use 1.645 for 95%, which covers only 90% on two sides; 1.960 is used here. Its noise "
@@ -454,13 +486,14 @@ page.printed(
 # %% [markdown]
 # ## The height of the dam
 #
-# Now run every trace through the lake at a range of top water levels. Below, `site` builds a `Lake`
-# from the chapter's parameters, and `levels_to_try` spreads thirteen levels upwards from its outlet.
+# Now run every trace through the lake at a range of top water levels. The *reliability* of a level is
+# the share of months that it supplies in full. Below, `site` builds a `Lake` from the chapter's
+# parameters, and `levels_to_try` spreads thirteen levels upwards from its outlet.
 
 # %% tags=["remove-input"]
 illustrated = {
     "a cone-shaped valley scaled to the river": lake_table,
-    "an outlet above 5% of a year's flow": outlet_level if lake_table is None else 0,
+    "a dead storage of 5% of a year's flow": outlet_level if lake_table is None else 0,
     "an outlet at the foot of the table": 0 if lake_table is None else outlet_level,
     "evaporation of 125 mm a month": evaporation,
     "rain on the lake of 50 mm a month": lake_rain,
@@ -540,15 +573,15 @@ for ax, record in zip(axes, records, strict=True):
             + (
                 ""
                 if np.isnan(without)
-                else f" A sealed one would need {without:,.1f} m."
+                else f" A sealed tank would need {without:,.1f} m."
             )
         )
 page.figure(
     figure,
     "heights",
     f"Reliability against the top water level, for a draft of {demand}, over {plural(traces, 'trace')} of "
-    f"{plural(years, 'year')}.",
-    alt="The share of months supplied rises with the water level and flattens towards the top.",
+    f"{plural(years, 'year')}. The sealed tank has the lake's shape, but no evaporation, rain or seepage.",
+    alt="The share of months supplied against the water level, for the lake and for a sealed tank.",
 )
 page.say("\n\n".join(readings))
 HEADINGS = {
@@ -582,52 +615,54 @@ for record in records:
 # a sealed lake just the capacity to hold that supply, and try each month in turn.
 
 # %% tags=["remove-input"]
-figure, axes = panels(2, height=2.9)
-readings = []
+shares, readings = {}, []
 for record in records:
     supply = drafts[record].sum()
     in_month = supply * np.roll(np.eye(12), 1 - record.water_year, axis=1)
     run = simulate(inflows[record], in_month[:, None], supply)
     # The first year is left out, because the full start favours an early month.
-    deficit, spill = (
+    short, spill = (
         12 * series[..., 12:].mean(axis=(1, 2)) / supply
         for series in (run.shortfall, run.spill)
     )
-    for ax, share in zip(axes, (deficit, spill), strict=True):
-        ax.plot(100 * share, "o-", color=page.colour(record))
+    opening = f"At **{literal(record.name)}**"
+    if short.max() < 0.001:
+        readings.append(
+            f"{opening} the month hardly matters: the shortfall is under 0.1% of the supply in each."
+        )
+        continue
+    shares[record] = short, spill
     readings.append(
-        f"At {literal(record.name)} the deficit is least for {MONTH_NAMES[deficit.argmin()]}, "
-        f"{percent(deficit.min())} of the supply, and greatest for {MONTH_NAMES[deficit.argmax()]}, "
-        f"{percent(deficit.max())}."
-        if deficit.any()
-        else f"At {literal(record.name)} the lake refills every year, whichever month is chosen."
+        f"{opening} the shortfall is least for {MONTH_NAMES[short.argmin()]}, {percent(short.min())} of the "
+        f"supply, and greatest for {MONTH_NAMES[short.argmax()]}, {percent(short.max())}."
     )
-for ax, name in zip(axes, ("Deficit", "Spill"), strict=True):
-    label_months(ax).set(
-        title=name, xlabel="Month of extraction", ylabel="% of the yearly supply"
+if shares:
+    figure, axes = panels(2, height=2.9)
+    for position, (ax, name) in enumerate(
+        zip(axes, ("Shortfall", "Spill"), strict=True)
+    ):
+        for record, both in shares.items():
+            ax.plot(100 * both[position], "o-", color=page.colour(record))
+        label_months(ax).set(
+            title=name, xlabel="Month of extraction", ylabel="% of the yearly supply"
+        )
+    names = [record.name for record in shares]
+    figure.legend(axes[0].lines, names, loc="outside lower center", ncols=3)
+    page.figure(
+        figure,
+        "extraction",
+        "Mean shortfall and spill when a year's draft is taken in one month.",
+        alt="Shortfall and spill against the month of extraction, for each of the twelve months.",
     )
-figure.legend(
-    axes[0].lines,
-    [record.name for record in records],
-    loc="outside lower center",
-    ncols=3,
-)
-page.figure(
-    figure,
-    "extraction",
-    "Mean deficit and spill when a year's draft is taken in one month.",
-    alt="Deficit and spill against the month of extraction; the two rise and fall together.",
-)
-page.say(
-    " ".join(readings) + " Any water that is not supplied leaves as spill instead."
-)
+    readings.append("Water that is not supplied leaves as spill instead.")
+page.say(" ".join(readings))
 
 # %% [markdown]
 # ## Where the method misleads
 #
 # - **The model forgets quickly.** Little of a disturbance is left after a year, so runs of dry years
 #   are too rare. Where storage carries over between years, use the [design chapter](design.ipynb).
-# - **Synthetic years add no knowledge.** The model's 48 or more parameters come from one record, and
+# - **Synthetic years add no knowledge.** The model's dozens of parameters come from one record, and
 #   are then taken as exact. Flows estimated from rain are less certain again.
 # - **One sample is an anecdote.** A single synthetic record is no better a test than the real one.
 # - **Months supplied can flatter.** A lake that fails one month in every year still scores 92%.
@@ -658,12 +693,11 @@ from hydrolib import yield_for
 
 for name, depth in (("Gorge", 50), ("Plain", 5)):
     cone = Lake(PowerShape.through(depth, 100), evaporation=0.15)
-    print(
-        f"{name}: {yield_for(np.zeros(12), 100, reliability=1, lake=cone):.1f} hm³ a month"
-    )
+    steady = yield_for(np.zeros(12), 100, reliability=1, lake=cone)
+    print(f"{name}: {steady:.1f} hm³ a month")
 
 # %% [markdown] tags=["solution"]
-# A sealed tank gives 8.3. The plain has ten times the surface for the same volume.
+# A sealed tank gives 100 / 12 = 8.3. The plain has ten times the surface for the same volume.
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 3.** An operator proposes *hedging*: supply only 70% of the draft whenever the reservoir
@@ -671,16 +705,14 @@ for name, depth in (("Gorge", 50), ("Plain", 5)):
 # of the months. Would a town accept the rule? Would a farmer whose crop dies in any short month?
 
 # %% tags=["solution"]
-from hydrolib.storage.simulation import Hedging
+from hydrolib import Hedging
 
 inflow, wanted = inflows[records[0]], drafts[records[0]]
 capacity = storage_for(inflow.ravel(), wanted, 0.9)
 for name, rule in (("No rule", None), ("Hedging", Hedging(trigger=0.5, supply=0.7))):
     run = simulate(inflow, wanted, capacity, hedging=rule)
-    severe = np.mean(run.shortfall > 0.4 * run.draft)
-    print(
-        f"{name}: {run.failed.mean():.1%} of months short, {severe:.1%} by more than 40%"
-    )
+    short, severe = run.failed.mean(), np.mean(run.shortfall > 0.4 * run.draft)
+    print(f"{name}: {short:.1%} of months short, {severe:.1%} by over 40%")
 
 # %% [markdown] tags=["solution"]
 # Hedging accepts small shortfalls in the hope of avoiding deep ones. That suits a town,

@@ -40,6 +40,7 @@ from hydrolib.replication import guevara
 
 page = Chapter("droughts", stations)
 PERIODS = (2, 10, 50, 100)
+FEWEST_SPELLS = 8
 
 # %% [markdown]
 # ## The idea
@@ -54,13 +55,15 @@ plots.draw_drought_chain(ax)
 page.figure(
     figure,
     "chain",
-    "From the weather to a low flow, after the chain of causes that the paper describes.",
+    "From the weather to a low flow, after the paper's unnumbered diagram.",
     alt="Five boxes joined by arrows: dry weather, drier soil, less recharge, lower water table, low flow.",
+    rebuilds="guevara figure A",
 )
 
 # %% [markdown]
-# **How low.** Take the lowest flow of each year and sort them upwards. Of $n$ years, the $m$-th has
-# about $p = m/(n+1)$ of all years at or below it, and a return period of $T = 1/p$. If nine years give
+# **How low.** Take the lowest flow of each year and sort them upwards. Of $n$ years, the $i$-th has
+# about $p = i/(n+1)$ of all years at or below it. The river falls that low once in $T = 1/p$ years on
+# average, the *return period*. If nine years give
 #
 # $$
 # 1.1,\; 1.6,\; 1.9,\; 2.2,\; 2.4,\; 2.9,\; 3.3,\; 4.1,\; 5.2 ,
@@ -86,15 +89,15 @@ dry_spells([5, 2, 1, 4, 6, 2, 3, 1, 1, 2, 7], threshold=3).lengths.tolist()
 #
 # ### Laws of the annual minimum
 #
-# A flow cannot be negative, so a law of minima needs a floor. In the **lognormal** law, $\ln x$ is
-# normal and the floor is zero. The **Weibull** law has a floor $\varepsilon$ of its own. The chance
-# that a year's minimum exceeds $x$ is
+# A flow cannot be negative, so a law for the annual minimum $x$ needs a floor. In the **lognormal**
+# law, $\ln x$ is normal and the floor is zero. The **Weibull** law has a floor $x_0$ of its own.
+# The chance that a year's minimum exceeds $x$ is
 #
 # $$
-# P = \exp\left[-\left(\frac{x - \varepsilon}{u - \varepsilon}\right)^k\right] ,
+# P = 1 - F(x) = \exp\left[-\left(\frac{x - x_0}{u - x_0}\right)^k\right] ,
 # $$
 #
-# where $k$ sets the shape and $u$, the *characteristic drought*, is exceeded in $1/e$ of the years.
+# where $k$ sets the shape and $u$, the *characteristic drought*, is exceeded in $1/e$, or 37%, of the years.
 
 # %% tags=["remove-input"]
 figure, axes = panels(3, columns=3, height=2)
@@ -112,11 +115,13 @@ page.figure(
 # Taking logarithms twice, with $y = \ln(-\ln P)$, gives a straight line:
 #
 # $$
-# \ln(x - \varepsilon) = \ln(u - \varepsilon) + y/k .
+# \ln(x - x_0) = \ln(u - x_0) + y/k .
 # $$
 #
-# The paper's *graphical method* tries values of $\varepsilon$ until the points line up. We let the
-# computer find the straightest line, and also fit by maximum likelihood.
+# The paper's *graphical method* tries values of $x_0$ until the points line up. We let the
+# computer find the straightest line, and also fit by *maximum likelihood*: the parameters under which the
+# observed minima are most probable. Ninety per cent *confidence limits* show how far a limited
+# record leaves the answer in doubt.
 #
 # If the river stops in a share $p_0$ of the years, the law $F$ is fitted to the other years. Then
 # $p = p_0 + (1 - p_0)\,F(x)$, and the low flow is zero for every $T \ge 1/p_0$.
@@ -126,23 +131,24 @@ page.figure(
 # **Wiser's model** (1967) remembers only yesterday. A dry day is followed by a wet one with
 # probability $a$, and a wet day by a dry one with probability $b$. Every spell starts once and ends
 # once, so $a$ is the number of spells over the number of dry days, and $b$ is the same over the wet
-# days. In $n$ days, the expected number of spells of exactly $d$ days is
+# days. In a record of $L$ days, the expected number of spells of exactly $\ell$ days is
 #
 # $$
-# M(d) = \frac{b}{a + b}\,(1 - a)^{d-1}\,a\,[\,2 + (n - d - 1)\,a\,] .
+# M(\ell) = \frac{b}{a + b}\,(1 - a)^{\ell-1}\,a\,[\,2 + (L - \ell - 1)\,a\,] .
 # $$
 #
-# The **geometric series** applies the same idea to the $N$ spells that last at least $d_0$ days. Each
-# goes on for another day with a fixed probability $P_d$, so $N P_d^{\,j}$ of them reach $d_0 + j$ days.
+# The **geometric series** applies the same idea to the $N$ spells that last at least $\ell_0$ days. Each
+# goes on for another day with a fixed probability $q$, so $N q^{\,j}$ of them reach $\ell_0 + j$ days.
 #
 # In the **logarithmic series** (Meier, 1970) the chance of going on rises as the spell ages. The
-# share of those spells that end on their $j$-th day, counting $d_0$ as the first, is
+# share of those spells that end on their $j$-th day, counting $\ell_0$ as the first, is
 #
 # $$
-# \frac{-1}{\ln(1 - r)}\,\frac{r^j}{j} .
+# \frac{-1}{\ln(1 - \theta)}\,\frac{\theta^j}{j} .
 # $$
 #
-# Both $P_d$ and $r$ are chosen to give the observed mean length.
+# Both $q$ and $\theta$ are chosen to give the observed mean length. On a monthly record, read months
+# for days.
 
 # %% [markdown] tags=["book-only"]
 # ## The paper's example
@@ -181,7 +187,7 @@ if page.published:
     page.figure(
         figure,
         "paper-fits",
-        "The paper's minima. On the left, subtracting ε straightens them. On the right are the fitted laws, "
+        "The paper's minima. On the left, subtracting x₀ straightens them. On the right are the fitted laws, "
         "with the confidence limits of the Weibull law.",
         alt="Minima on a straight line after a shift, and three falling frequency curves.",
         rebuilds="guevara figure 4, 5",
@@ -190,7 +196,7 @@ if page.published:
         {
             name: {
                 "Shape": fit.shape,
-                "Floor ε": fit.bound,
+                "Floor x₀": fit.bound,
                 "u or median": fit.characteristic,
             }
             | {f"T = {period}": fit.flow(period) for period in PERIODS[1:]}
@@ -223,7 +229,8 @@ if page.published:
     page.table(
         counted,
         "paper-spells",
-        "The paper's observed dry spells. The running sum adds the column before it from the bottom up.",
+        "The paper's observed dry spells. Here d is the length. The running sum adds the column "
+        "before it from the bottom up.",
         fold=True,
         rebuilds="guevara table 2",
     )
@@ -273,7 +280,8 @@ if page.published:
             .add_suffix(", paper's formula")
         ),
         "paper-series",
-        "Spells of each length or more, by the two series. The last four columns repeat the paper's errors.",
+        "Spells of each length d or more, by the two series. The last four columns repeat the "
+        "paper's errors.",
         digits=dict.fromkeys(right.columns[1:], 1),
         fold=True,
         rebuilds="guevara table 4",
@@ -282,8 +290,9 @@ if page.published:
         "Two errors in the printed series",
         "The paper's geometric exponent is one too high. From two days on it gives "
         f"{as_printed['geometric, d ≥ 2'][3]:.0f} spells of three days or more, where the series gives "
-        f"{right['geometric, d ≥ 2'][3]:.0f}. Its logarithmic series starts at $d_0$ but is fitted to whole "
-        "spells, days before $d_0$ included. From six days on it gives "
+        f"{right['geometric, d ≥ 2'][3]:.0f}. Its logarithmic series starts at $\\ell_0$ but is "
+        "fitted to whole "
+        "spells, days before $\\ell_0$ included. From six days on it gives "
         f"{as_printed['logarithmic, d ≥ 6'][40]:.1f} spells of 40 days or more, where the series gives "
         f"{right['logarithmic, d ≥ 6'][40]:.1f}. Several equations are also misprinted; this chapter has "
         "the corrected forms.",
@@ -321,9 +330,10 @@ for record, lows in minima.items():
     except InputError as error:
         stops = ""
         if zeros := (lows == 0).sum():
+            reach = f"any return period above {np.ceil(10 * len(lows) / zeros) / 10:g} years"
             stops = (
-                f" The minimum is zero in {zeros} of {len(lows)} years, so the low flow is zero for any "
-                f"return period above {np.ceil(10 * len(lows) / zeros) / 10:g} years."
+                f" The minimum is zero in {zeros} of {plural(len(lows), 'year')}, which puts the low flow at "
+                f"zero for {reach if zeros < len(lows) else 'every return period'}."
             )
         page.say(f"No law is fitted at **{literal(record.name)}**. {error}{stops}")
 SPAN = {"day": f"{window}-day", "month": "monthly"}
@@ -382,8 +392,9 @@ if rows:
 #
 # ## How long they stay low
 #
-# The threshold should be the flow that the intake needs. Lacking that, we take a low quantile of the
-# record. Where that is the lowest flow of all, such as zero, the steps at that flow are the dry ones.
+# The threshold should be the flow that the intake needs. Lacking that, we take the flow below which the
+# river spends a small share of its time. If that is its lowest flow of all, such as zero, the days or
+# months at that flow are the dry ones.
 
 # %%
 spells = {}
@@ -395,13 +406,11 @@ for record in records:
 # %% tags=["remove-input"]
 series, rows = {}, {}
 for record, found in spells.items():
-    try:
+    if len(found.lengths) >= FEWEST_SPELLS and found.lengths.max() > 1:
         series[record] = [
             fit_spell_series(found.lengths, name)
             for name in ("geometric", "logarithmic")
         ]
-    except InputError as error:
-        page.say(f"No series is fitted at **{literal(record.name)}**. {error}")
 if series:
     figure, axes = panels(len(series), columns=min(len(series), 3))
     for ax, (record, both) in zip(axes, series.items(), strict=True):
@@ -413,34 +422,43 @@ if series:
     page.figure(
         figure,
         "spells",
-        "The number of dry spells that reach each length.",
+        "The number of dry spells that reach each length, with the threshold at the lowest "
+        f"{percent(dry_share)} of the flows.",
         alt="Counts of dry spells falling with length, beside the geometric and logarithmic series.",
     )
-for record, (geometric, logarithmic) in series.items():
-    found = spells[record]
+for record, found in spells.items():
+    name, count = f"**{literal(record.name)}**", len(found.lengths)
+    if not count:
+        page.say(
+            f"{name} never falls below {number(found.threshold)} m³/s, so it has no dry spell."
+        )
+        continue
     longest = found.to_frame().loc[found.lengths.argmax()]
+    stops = record.flow.quantile(dry_share) == 0
+    state = "with no flow" if stops else f"below {number(found.threshold)} m³/s"
+    mean = f", lasting {number(found.lengths.mean(), 2)} {record.step}s on average. The longest"
+    reading = (
+        f"{name} has {plural(count, 'spell')} {state}{mean if count > 1 else '. It'} began in "
+        f"{month(longest['first'])} and lasted {plural(longest['length'], record.step)}."
+    )
+    if found.cut:
+        reading += f" A gap or an end of the record may have shortened {plural(found.cut, 'spell')}."
+    if record not in series:
+        page.say(
+            f"{reading} A series needs {FEWEST_SPELLS} spells, some longer than one {record.step}."
+        )
+        continue
+    geometric, logarithmic = series[record]
+    rare, common = (fit.at_least(longest["length"]) for fit in series[record])
     lead = logarithmic.log_likelihood - geometric.log_likelihood
-    verdict = "Over all the spells, neither series is clearly the likelier."
+    verdict = "neither series is clearly the likelier"
     if abs(lead) > 2:  # one series is over seven times as likely as the other
-        verdict = f"Over all the spells, the {'logarithmic' if lead > 0 else 'geometric'} is the likelier."
-    rare, common = (
-        number(fit.at_least(longest["length"]), 2) for fit in (geometric, logarithmic)
-    )
-    state = (
-        "with no flow"
-        if record.flow.quantile(dry_share) == 0
-        else f"below {number(found.threshold)} m³/s"
-    )
-    cut = (
-        f" A gap or an end of the record may have shortened {found.cut} of the spells."
-        if found.cut
-        else ""
-    )
+        verdict = f"the {'logarithmic' if lead > 0 else 'geometric'} is the likelier"
+    if lead < -2 and rare < 0.05:
+        verdict += ", but it all but rules out the longest, which matters most"
     page.say(
-        f"**{literal(record.name)}** has {plural(len(found.lengths), 'spell')} {state}, lasting "
-        f"{number(found.lengths.mean(), 2)} {record.step}s on average. The longest began in "
-        f"{month(longest['first'])} and lasted {plural(longest['length'], record.step)}. The geometric "
-        f"series expects {rare} spells that long, and the logarithmic {common}. {verdict}{cut}"
+        f"{reading} The geometric series expects {number(rare, 2)} spells as long as the longest, and the "
+        f"logarithmic {number(common, 2)}. Over all the spells, {verdict}."
     )
     if found.steps >= found.lengths.sum() + len(found.lengths):
         chain, counts = wiser(found.lengths, found.steps), spell_counts(found.lengths)
@@ -463,36 +481,39 @@ if rows:
 # %% [markdown]
 # ## What a monthly record hides
 #
-# A monthly mean blends the lowest days with any storm in the same month. So a monthly minimum is
-# higher than the flow an intake meets, and most spells shorter than a month are not seen at all.
+# A monthly mean blends the lowest days with any storm in the same month. So a monthly minimum
+# overstates the flow an intake meets, and most spells shorter than a month are not seen at all.
 
 # %% tags=["remove-input"]
 monthly = [literal(record.name) for record in records if record.step == "month"]
 if monthly:
     page.say(
         f"For {listing(monthly)} the daily and {window}-day minima, and spells counted in days, are "
-        "left out. The monthly figures above overstate the flow on the driest days."
+        "left out: they need a daily record."
     )
 rows = {}
 for record in records:
-    if record.step != "day" or minima[record].empty:
+    if record.step != "day":
         continue
     means = record.flow.groupby(record.flow.index.asfreq("M")).agg(
         lambda days: days.mean(skipna=False)
     )
+    if not means.count():
+        continue
     by_span = {
         plural(days, "day"): annual_minima(record.flow, days)
         for days in sorted({1, window, 30})
     }
-    rows[record.name] = (
-        pd.DataFrame(by_span | {"Calendar month": annual_minima(means)})
-        .dropna()
-        .median()
-    )
+    common_years = pd.DataFrame(
+        by_span | {"Calendar month": annual_minima(means)}
+    ).dropna()
+    if common_years.empty:
+        continue
+    rows[record.name] = common_years.median()
     daily, by_month = rows[record.name].iloc[[0, -1]]
     seen = dry_spells(means, spells[record].threshold)
     page.say(
-        f"The daily record of **{literal(record.name)}** measures the loss. Its median annual minimum is "
+        f"The daily record of **{literal(record.name)}** can be read both ways. Its median annual minimum is "
         f"{number(daily)} m³/s by the day and {number(by_month)} m³/s by the month. The days show "
         f"{plural(len(spells[record].lengths), 'dry spell')}, and the months {len(seen.lengths)}."
     )
@@ -506,7 +527,7 @@ if rows:
 # %% [markdown]
 # ## Where the method misleads
 #
-# - **The floor is not a guarantee.** The Weibull $\varepsilon$ is the least certain parameter, and it
+# - **The floor is not a guarantee.** The Weibull $x_0$ is the least certain parameter, and it
 #   depends mostly on one or two years. Rivers do fall below it.
 # - **The limits trust the law.** They allow for a short record, but not for a wrong law, a trend, or
 #   dry years that come in runs. They are also too narrow for rare flows when the true floor is zero.
@@ -529,9 +550,8 @@ if rows:
 
 # %% tags=["solution"]
 chain = wiser([1, 2, 3, 14], steps=100)
-print(
-    f"a = {chain.dry_to_wet}, b = {chain.wet_to_dry}, chance = {(1 - chain.dry_to_wet) ** 13:.1%}"
-)
+a, b = chain.dry_to_wet, chain.wet_to_dry
+print(f"a = {a}, b = {b}, chance = {(1 - a) ** 13:.1%}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Fit the lognormal law to the nine minima at the start of this chapter. Then add three
@@ -553,9 +573,7 @@ for sample in (nine, [*nine, 0, 0, 0]):
 
 # %% tags=["solution"]
 flow, lower, upper = fit_low_flows(guevara.minima()).limits(50, seed=seed).iloc[0]
-print(
-    f"The 50-year low flow is {flow:.2f} m³/s, with 90% limits of {lower:.2f} and {upper:.2f}."
-)
+print(f"50-year low flow: {flow:.2f} m³/s, 90% limits {lower:.2f} to {upper:.2f}")
 
 # %% [markdown] tags=["solution"]
 # The estimate passes, but the demand lies well inside its limits, and it would leave almost nothing in

@@ -40,10 +40,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hydrolib import InputError
 from hydrolib.plots.dams import plot_costs
 from hydrolib.plots.style import PALETTE, panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import literal, number, percent, plural
+from hydrolib.publishing.text import literal, number, percent, plural, signed
 from hydrolib.records.calendar import month_factors
 
 page = Chapter("extensions", stations)
@@ -64,14 +65,15 @@ page = Chapter("extensions", stations)
 # Two rivers in step need 2 each, joined or not. Out of step, each fills the other's gap.
 
 # %%
-from hydrolib import Draft, InputError, fit_model, sequent_peak
+from hydrolib import Draft, fit_model, sequent_peak
 
 sequent_peak([4, 0, 4, 0], [1, 3, 1, 3]).capacity
 
 # %% [markdown]
 # ## The equations
 #
-# For an inflow $X$ and a draft $D$ with correlation $\rho$, and for two inflows $X_1$ and $X_2$,
+# The variance $\sigma^2$ measures the swing. For an inflow $X$ less a draft $D$, and for the sum of two
+# inflows $X_1$ and $X_2$, it depends on the correlation $\rho$ within the pair:
 #
 # $$
 # \sigma^2_{X-D} = \sigma_X^2 + \sigma_D^2 - 2\rho\,\sigma_X\sigma_D, \qquad
@@ -88,11 +90,27 @@ sequent_peak([4, 0, 4, 0], [1, 3, 1, 3]).capacity
 # C(K) + c\; \mathrm{E}\!\left[\sum_t \frac{D_t - R_t}{(1+i)^{t/12}}\right].
 # $$
 #
-# The expectation is a mean over synthetic traces. All three sections draw theirs from the periodic
-# model of the [dam-sizing chapter](dam_sizing.ipynb), and start with the reservoir full.
+# Here $D_t - R_t$ is the shortfall in month $t$. Discounting turns a later cost into its *present
+# cost*, and $\mathrm{E}$ is the mean over many synthetic traces.
+#
+# ## The traces
+#
+# All three sections use a periodic model, in which each calendar month has its own law and its own
+# memory of the months before. The [dam-sizing chapter](dam_sizing.ipynb) explains and checks it. Each
+# trace starts with the reservoir full, and `storage_at_risk` is the capacity that only the chosen
+# share of the traces exceed.
 
 # %% tags=["remove-input"]
-records = page.require(years=10, method="The periodic model")
+records = []
+for record in page.having(years=10, method="The periodic model"):
+    try:
+        fit_model(record, kind="par", order=1)
+        records.append(record)
+    except InputError as error:
+        page.say(literal(error))
+if not records:
+    page.records = []  # with none left, `require` ends the chapter
+    page.require(years=10, method="The periodic model")
 
 # %%
 demand = Draft.parse(draft)
@@ -103,8 +121,9 @@ def monthly_draft(record, first_month):
     return np.roll(demand.rates(record) * month_factors(1), 1 - first_month)  # hm³
 
 
-def design(inflow, wanted):
-    return np.quantile(sequent_peak(inflow, wanted, cycles=1).capacity, 1 - risk)
+def storage_at_risk(inflow, wanted):
+    needed = sequent_peak(inflow, wanted, cycles=1).capacity
+    return np.quantile(needed, 1 - risk)
 
 
 inflows, drafts = {}, {}
@@ -124,7 +143,7 @@ for record, model in models.items():
 # %% [markdown]
 # ## Random demand
 #
-# Multiply each year's draft by a random factor with a mean of 1. Its variation and its correlation
+# Multiply each year's draft by a random factor with a mean of 1. Its variation $C_v$ and its correlation
 # with the year's inflow are illustrations; a utility's own sales would give the real ones.
 
 # %%
@@ -135,7 +154,7 @@ cases = [(0.0, 0.0), (0.1, 0.0), (0.1, -0.7), (0.2, 0.0), (0.2, -0.7)]
 needs = {}
 for record, inflow in inflows.items():
     demands = (random_demand(inflow, drafts[record], *case, seed) for case in cases)
-    needs[record] = [design(inflow, wanted) for wanted in demands]
+    needs[record] = [storage_at_risk(inflow, wanted) for wanted in demands]
 
 # %% tags=["remove-input"]
 labels = pd.MultiIndex.from_tuples(
@@ -149,20 +168,25 @@ page.table(
     f"averages {demand}.",
 )
 for record, (fixed, *_, independent, linked) in needs.items():
-    page.say(
-        f"At {literal(record.name)} a demand that varies by 20% needs {number(independent / fixed)} times "
-        f"the storage of a fixed one. If it also rises in dry years, it needs {number(linked / fixed)} times."
-        if fixed
-        else f"At {literal(record.name)} a fixed demand needs no storage at this risk. One that varies by "
-        f"20% and rises in dry years needs {number(linked)} hm³."
-    )
+    opening = f"At **{literal(record.name)}**"
+    if fixed:
+        page.say(
+            f"{opening} a demand that varies by 20% needs {independent / fixed:,.2f} times the storage of "
+            f"a fixed one. If it also rises in dry years, it needs {linked / fixed:,.2f} times."
+        )
+    else:
+        page.say(
+            f"{opening} a fixed demand needs no storage at this risk. One that varies by 20% and rises in "
+            f"dry years needs {f'{number(linked)} hm³' if linked else 'none either'}."
+        )
 
 # %% [markdown]
 # ## Two reservoirs, separate or pooled
 #
 # Each reservoir can serve its own draft, or a canal or power line can let either serve both. To be
 # fair, both systems are sized for the same risk of a shortfall *anywhere*. The two rivers are
-# generated together, with correlated noise, over a range of correlations.
+# generated together, from random numbers with a correlation `rho`. Their yearly flows agree less than
+# that, unless the rivers are alike.
 
 # %% tags=["remove-input"]
 first, second = (records * 2)[:2]
@@ -192,32 +216,41 @@ for rho in (-0.4, 0, 0.4, 0.7, 1):
 curve = pd.DataFrame(
     {rho: vars(found) | {"saving": found.saving} for rho, found in pooling.items()}
 ).T
-figure, (ax,) = panels(height=2.9)
-ax.plot(curve.separate, "o--", color=PALETTE[5], label="Separate")
-ax.plot(curve.pooled, "o-", color=PALETTE[0], label="Pooled")
-ax.set(
-    xlabel="Correlation of the two rivers' yearly flows", ylabel="Total storage (hm³)"
-)
-ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
-
 shared = pd.concat([first.volumes, second.volumes], axis=1, join="inner")
 shared = shared.iloc[: len(shared) // 12 * 12]
 observed = None
 if first is not second and len(shared) >= 120:
     observed = np.corrcoef(shared.to_numpy().T.reshape(2, -1, 12).sum(axis=2))[0, 1]
-    ax.axvline(observed, color=PALETTE[1], label="Correlation on record")
-ax.legend(loc="lower right")
-names = f"{literal(first.name)} and {'its imaginary twin' if first is second else literal(second.name)}"
-page.figure(
-    figure,
-    "pooling",
-    f"Total storage at {names}, for a {percent(risk)} risk of a shortfall at either.",
-    alt="Separate and pooled storage against correlation between the rivers, as two lines.",
-)
-page.say(
-    f"Pooling saves {percent(curve.saving.iloc[1])} of the storage when the rivers are independent, and "
-    f"{percent(curve.saving.iloc[-1])} when the same noise drives both."
-)
+
+if curve.separate.any():
+    figure, (ax,) = panels(height=2.9)
+    ax.plot(curve.separate, "o--", color=PALETTE[5], label="Separate", clip_on=False)
+    ax.plot(curve.pooled, "o-", color=PALETTE[0], label="Pooled", clip_on=False)
+    ax.set(
+        xlabel="Correlation of the two rivers' yearly flows",
+        ylabel="Total storage (hm³)",
+    )
+    ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
+    if observed is not None:
+        ax.axvline(observed, color=PALETTE[1], label="Correlation on record")
+    figure.legend(loc="outside lower center", ncols=3)
+    names = f"{literal(first.name)} and {'its imaginary twin' if first is second else literal(second.name)}"
+    page.figure(
+        figure,
+        "pooling",
+        f"Total storage at {names}, for a {percent(risk)} risk of a shortfall at either.",
+        alt="Separate and pooled storage against correlation between the rivers, as two lines.",
+    )
+    page.say(
+        f"Pooling saves {percent(curve.saving.iloc[1])} of the storage when the rivers are independent, and "
+        f"{percent(curve.saving.iloc[-1])} when the same random numbers drive both."
+    )
+else:
+    observed = None
+    page.say(
+        "At this draft and risk neither river needs storage, so pooling has nothing to save."
+    )
+
 if observed is not None:
     own = [demand.volumes(record)[shared.index] for record in (first, second)]
     on_record = compare_pooling(shared.to_numpy().T, own, risk=0)
@@ -225,14 +258,19 @@ if observed is not None:
     reading = f"which implies a saving of about **{percent(saving)}**"
     if not curve.index[0] <= observed <= curve.index[-1]:
         reading = "which is outside the range generated"
+    check = "On those years neither needed storage."
+    if on_record.separate:
+        check = (
+            f"On those years, pooling takes the need from {number(on_record.separate)} to "
+            f"{number(on_record.pooled)} hm³, a saving of {percent(on_record.saving)}."
+        )
     page.say(
         f"Over their {plural(len(shared) // 12, 'common year')} the two rivers have a correlation of "
-        f"{number(observed, 2)}, {reading}. That correlation is uncertain by about "
-        f"±{2 * (1 - observed**2) / np.sqrt(len(shared) // 12):.2f}. On those years, pooling takes "
-        f"the need from {number(on_record.separate)} to {number(on_record.pooled)} hm³, a saving of "
-        f"{percent(on_record.saving)}. Whether the two can in fact be linked is another question."
+        f"{signed(f'{observed:.2f}')}, {reading}. That correlation is uncertain by about "
+        f"±{2 * (1 - observed**2) / np.sqrt(len(shared) // 12):.2f}. {check} Whether the two can in fact "
+        "be linked is another question."
     )
-elif first is not second:
+elif first is not second and curve.separate.any():
     page.say(
         "The records share fewer than ten years, too few to say where on the curve these rivers lie."
     )
@@ -241,7 +279,7 @@ elif first is not second:
 # ## The economic optimum
 #
 # A risk such as 5% is a convention. With prices, the risk becomes a result: build until one more
-# hm³ costs as much as the shortages it prevents.
+# hm³ costs as much as the shortages it prevents. Below, `prices` gives the cost curve and the penalty.
 
 # %% tags=["remove-input"]
 if (cost_curve is None) != (penalty is None):
@@ -296,12 +334,14 @@ for record, found in economics.items():
     best, total = found.best, found.to_frame().total
     near = total.index[total <= 1.05 * best.total]
     ending = f"Capacities from {number(near[0])} to {number(near[-1])} hm³ cost within 5% of it."
-    if best.capacity in (total.index[0], total.index[-1]):
+    if not best.capacity:
+        ending = "At these prices no reservoir pays for itself."
+    elif best.capacity in (total.index[0], total.index[-1]):
         ending = (
             "That is an end of the cost curve, not a balance between the two costs."
         )
     page.say(
-        f"At **{literal(record.name)}** the cheapest capacity is **{number(best.capacity)} hm³**. It "
+        f"At **{literal(record.name)}** the cheapest capacity tried is **{number(best.capacity)} hm³**. It "
         f"supplies {percent(best.time_reliability)} of the months, and its risk of some shortfall in "
         f"{plural(years, 'year')} is {percent(best.risk)}. {ending}"
     )
@@ -321,17 +361,18 @@ page.table(
     .rename(columns=HEADINGS)
     .rename_axis(["Station", "Penalty"]),
     "penalty",
-    "The cheapest capacity as the penalty changes.",
-    digits={"Months supplied": ".1%", "Risk": ".0%"},
+    "The cheapest capacity as the penalty changes, with its risk of any shortfall in "
+    f"{plural(years, 'year')}.",
+    digits={"Months supplied": ".2%", "Risk": ".0%"},
 )
 
 # %% [markdown]
-# The table also reads backwards. Whoever fixes a risk has put a price on a shortage, whether they
-# name it or not.
+# A dearer shortage can only raise the capacity and lower the risk. The table also reads backwards:
+# whoever fixes a risk has put a price on a shortage, whether they name it or not.
 #
 # ## Where the method misleads
 #
-# - **The traces are too kind.** The periodic model has few runs of dry years and takes its parameters
+# - **The traces can be too kind.** The periodic model has few runs of dry years and takes its parameters
 #   as exact. Read this chapter for its comparisons, and take a capacity from [design](design.ipynb).
 # - **Demand also grows.** A trend over the life of a dam can outweigh any year-to-year variation.
 # - **Pooling is an upper limit.** It assumes a link with no limit, loss or cost, and that neither
@@ -350,9 +391,8 @@ page.table(
 # %% tags=["solution"]
 for rho in (0, -0.7):
     variance = 30**2 + 10**2 - 2 * rho * 30 * 10
-    print(
-        f"Correlation {rho}: sd {variance**0.5:.1f}, storage up by {variance / 30**2 - 1:.0%}"
-    )
+    growth = variance / 30**2 - 1
+    print(f"Correlation {rho}: sd {variance**0.5:.1f}, storage up {growth:.0%}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Two towns on independent rivers each build for a 5% risk. What is the risk that at

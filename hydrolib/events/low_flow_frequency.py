@@ -76,7 +76,7 @@ class LowFlowFit(Result):
     years: int
     zero_share: float
     shape: float  # k, or the standard deviation of the logarithms
-    bound: float  # ε, the lowest possible flow
+    bound: float  # x₀, the lowest possible flow
     characteristic: float  # u, exceeded in 1/e of the years, or the median of the lognormal
     note: str  # what was done where the method had no answer
     distribution: Any = field(repr=False)
@@ -120,7 +120,7 @@ def fit_low_flows(minima: ArrayLike, law: str = "weibull", method: str = "likeli
         which must number at least eight.
     law, method
         ``"weibull"`` (three parameters) by ``"likelihood"`` or ``"graphical"``, the bound that makes
-        ln(x - ε) straightest against ln(-ln P); or ``"lognormal"`` by ``"likelihood"`` or by the
+        ln(x - x₀) straightest against ln(-ln P); or ``"lognormal"`` by ``"likelihood"`` or by the
         ``"moments"`` of the logarithms (Guevara, equations 8-9 and 15-18).
 
     Notes
@@ -181,14 +181,14 @@ def _among_flowing(return_period: ArrayLike, zero_share: float | np.ndarray) -> 
 
 
 def _line(logs: np.ndarray) -> _Triple:
-    """The shape, scale and correlation of the line ln(x - ε) = ln(u - ε) + y / k."""
+    """The shape, scale and correlation of the line ln(x - x₀) = ln(u - x₀) + y / k."""
     y = reduced_variate(len(logs))
     slope, intercept = np.polyfit(y, logs, 1)
     return 1 / slope, np.exp(intercept), slope * y.std() / logs.std()
 
 
 def _likeliest(logs: np.ndarray) -> _Triple:
-    """The shape, scale and log-likelihood per value of the likeliest Weibull law for ln(x - ε)."""
+    """The shape, scale and log-likelihood per value of the likeliest Weibull law for ln(x - x₀)."""
     below, guess = logs - logs[-1], 1 / logs.std()
     shape = optimize.brentq(
         lambda k: np.average(below, weights=np.exp(k * below)) - below.mean() - 1 / k,

@@ -27,8 +27,8 @@ def plot_heights(
 ) -> Axes:
     """Time reliability against the top water level, with and without the lake's gains and losses."""
     ax = axes_or_new(ax)
-    ax.plot(lossless.level, lossless.time_reliability, "--", color=PALETTE[5], label="No gains or losses")
-    ax.plot(heights.level, heights.time_reliability, "o-", color=colour, label="With them")
+    ax.plot(lossless.level, lossless.time_reliability, "--", color=PALETTE[5], label="Sealed tank")
+    ax.plot(heights.level, heights.time_reliability, "o-", color=colour, label="Lake")
     ax.axhline(target, color=PALETTE[0], lw=0.8, ls=":", label="Target")
     ax.set(xlabel="Top water level (m)", ylabel="Months fully supplied")
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.6g}%")

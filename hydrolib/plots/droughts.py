@@ -39,7 +39,7 @@ def draw_laws(axes: Sequence[Axes]) -> Sequence[Axes]:
     for ax, (title, curve) in zip(axes, curves.items(), strict=True):
         ax.plot(x, curve)
         ax.set(title=title, xlabel="Annual minimum", yticks=[], xlim=(0, 4), ylim=(0, None))
-        ax.set_xticks([0, 0.6, 1.9], ["0", "ε", "u"])
+        ax.set_xticks([0, 0.6, 1.9], ["0", "x₀", "u"])
     axes[0].set_xticks([0, 1.2], ["0", "median"])
     axes[2].set_yticks([0, np.exp(-1), 1], ["0", "1/e", "1"])
     axes[2].plot([0, 1.9, 1.9], [np.exp(-1), np.exp(-1), 0], ":", color=PALETTE[5])
@@ -52,7 +52,7 @@ def plot_weibull_paper(fit: LowFlowFit, ax: Axes | None = None) -> Axes:
     flows = fit.minima[fit.minima > 0]
     y = reduced_variate(len(flows))
     ax.plot(y, flows, "o", mfc="none", color=PALETTE[0], label="Minima, x")
-    ax.plot(y, flows - fit.bound, "o", color=PALETTE[2], label="x − ε")
+    ax.plot(y, flows - fit.bound, "o", color=PALETTE[2], label="x − x₀")
     ax.plot(y, (fit.characteristic - fit.bound) * np.exp(y / fit.shape), color=PALETTE[2], label="Slope 1/k")
     ax.set(xlabel="y = ln(−ln P)", ylabel="Flow (m³/s)", yscale="log")
     _plain_log_axis(ax.yaxis)
@@ -88,7 +88,7 @@ def plot_spell_lengths(
     counts = spell_counts(lengths)
     seen = counts["at_least"][counts["exactly"] > 0]
     ax.plot(seen.index, seen, "o", color=colour, label="Observed", zorder=3)
-    for fit, shade, dash in zip(fits, PALETTE[1:], ("--", "-"), strict=False):
+    for fit, shade, dash in zip(fits, (PALETTE[1], PALETTE[0]), ("--", "-"), strict=False):
         reach = counts.index[fit.shortest - 1 :]
         ax.plot(reach, fit.at_least(reach), dash, color=shade, label=fit.series.capitalize())
     ax.set(xlabel=f"Length ({step}s)", ylabel="Spells this long or longer", yscale="log")

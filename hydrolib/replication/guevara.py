@@ -124,4 +124,8 @@ ITEMS = [
     Item("guevara", "figure", "3", "The Weibull probability of exceedance", "droughts", note=_SCHEMATIC),
     Item("guevara", "figure", "4", "Graphical fit of the Weibull law", "droughts", note=_NO_FIT),
     Item("guevara", "figure", "5", "Frequency curves of the annual minima", "droughts", note=_NO_FIT),
+    Item(
+        "guevara", "figure", "A", "The chain of causes of a drought", "droughts",
+        note=f"{_SCHEMATIC} The paper gives it no number; the letter is ours.",
+    ),
 ]  # fmt: skip
