@@ -18,13 +18,13 @@ REPAIRS = {"1922": "4.20", "1952": "1.83", "1963": "2.85"}
 
 def minima() -> pd.Series:
     """The lowest daily flow of each year from 1921 to 1967, in m³/s."""
-    column = printed_table("guevara", "table", "1-minima").iloc[:, 0]
+    column = printed_table("guevara", "table", "1.minima").iloc[:, 0]
     return pd.Series({int(year): float(REPAIRS.get(year, text)) for year, text in column.items()})
 
 
 def spell_lengths() -> np.ndarray:
     """The length in days of every spell below `THRESHOLD`."""
-    counts = printed_table("guevara", "table", "2-spells")["spells"].astype(int)
+    counts = printed_table("guevara", "table", "2.spells")["spells"].astype(int)
     return np.repeat(counts.index.to_numpy(int), counts)
 
 
