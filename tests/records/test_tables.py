@@ -362,6 +362,8 @@ SPLIT_DECIMALS = "date,flow\n" + lines("{y}-{m:02},{c}")
         (CLEAN + "1931-01,7\n", "1931-01 has different flows.*line 2.*line 38"),
         (CLEAN.replace("1932-03,", "1932-13,"), "[Ll]ine 16"),
         (CLEAN.replace("1932-03,", ","), "[Ll]ine 16"),
+        (CLEAN.replace("1932-03,", "#REF!,"), "[Ll]ine 16"),
+        (BY_YEAR.replace("\n1931;", "\n#N/A;"), "[Ll]ine 2"),
         (CLEAN.replace("1931-01,", "1931-0l,"), "[Ll]ine 2"),
         (CLEAN.replace("1932-03,", "1932-03,1O"), "Line 16"),
         (CLEAN.replace("1932-03,", '1932-03,"'), "line 16"),

@@ -17,6 +17,7 @@ from hydrolib.records.units import find_unit, states_a_unit
 from hydrolib.records.words import is_summary, is_water_year, month_number, role, tidy
 
 HEAD = 300  # rows searched for a header
+_COMMENT = re.compile(r"//|#(?!N/[AD]$|[A-Z/0]+[!?]$|#+$)")  # a spreadsheet's #REF! is a lost date
 
 
 class NoTable(InputError):
@@ -117,11 +118,7 @@ class Table:
                 self.lines.append(line)
                 continue
             values = [text for column, text in enumerate(row) if column not in self.when.values()]
-            if (
-                row[0].startswith(("#", "//"))
-                or row == sheet.rows[start - 1]
-                or not any(map(is_number, values))
-            ):
+            if _COMMENT.match(row[0]) or row == sheet.rows[start - 1] or not any(map(is_number, values)):
                 if row[0].lower().startswith(("<!doctype", "<html")):
                     break  # BDHI appends its web page to the data
                 self.titles.append(sheet.text(row))
