@@ -13,7 +13,7 @@ from scipy import optimize, special
 
 from hydrolib.records.calendar import MONTH_NAMES
 from hydrolib.records.record import Record
-from hydrolib.replication.ledger import UNAVAILABLE, Item, printed_table
+from hydrolib.replication.ledger import UNAVAILABLE, Band, Item, printed_table
 from hydrolib.storage.lake import Lake, PowerShape
 from hydrolib.storage.simulation import simulate
 from hydrolib.structure.autoregression import yule_walker
@@ -165,6 +165,18 @@ def annex_e(body: pd.DataFrame | None = None) -> pd.DataFrame:
     return pd.concat([residuals, _summary(residuals).loc[["Mean", "Skew"]]])
 
 
+def annex_e_range(phi: ArrayLike | None = None, trials: int = 1_000) -> pd.DataFrame:
+    """How far each residual can move with the digits that annex A rounds away. Nothing is fitted to E."""
+    printed = _transformed_volumes().to_numpy()
+    hidden = np.random.default_rng(0).uniform(-0.005, 0.005, (trials, *printed.shape)) * (printed > 0.11)
+    y = special.boxcox(printed + hidden, _unrounded_powers())
+    z = (y - y.mean(axis=1, keepdims=True)) / y.std(axis=1, ddof=1, keepdims=True)
+    phi = coefficients(_floored()).round(3).to_numpy() if phi is None else np.asarray(phi)
+    residuals = (z - phi * np.roll(z, 1)).round(4)[:, 1:]
+    bands = np.vectorize(Band, otypes=[object])(residuals.min(axis=0), residuals.max(axis=0))
+    return pd.DataFrame(bands, YEARS[1:], volumes().columns)
+
+
 def annex_f() -> pd.DataFrame:
     sample = annex("F").loc[YEARS]
     body = pd.DataFrame(UNAVAILABLE, sample.index, sample.columns)
@@ -241,6 +253,7 @@ ITEMS = [
     ),
     Item(
         "horque", "table", "E", "Residuals of the PAR(1) model", "dam_sizing", annex_e,
+        {"rounded input": annex_e_range},
         note="Uses the three-decimal coefficients of annex D and sets 1956 to zero, as the paper did. "
         "Residuals have four decimals and their volumes only two, so many cells cannot be checked to the "
         "last digit. Most are in July to September, when the volumes are smallest.",

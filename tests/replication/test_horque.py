@@ -52,3 +52,14 @@ def test_annex_e_differs_about_as_often_as_the_rounding_of_annex_a_would_make_it
     gaps = (horque.annex("E") - ours).abs()
     assert gaps.max(axis=None) < 0.004
     assert (gaps > 1e-4).sum().sum() == pytest.approx(np.mean(counts), abs=3 * np.std(counts))
+
+
+def test_the_range_of_annex_e_holds_the_print_only_with_the_papers_coefficients():
+    printed, phi = horque.annex("E").loc[horque.YEARS[1:]], horque.annex("D").loc["φ"].astype(float)
+
+    def share_inside(bands):
+        low, high = bands.map(lambda band: band.low), bands.map(lambda band: band.high)
+        return ((low <= printed) & (printed <= high)).mean(axis=None)
+
+    assert share_inside(horque.annex_e_range()) > 0.98
+    assert share_inside(horque.annex_e_range(phi + 0.01)) < 0.1

@@ -88,4 +88,4 @@ def test_these_tables_match_in_every_cell(entries, number):
 
 def test_every_printed_file_belongs_to_an_item(entries):
     files = (ledger.DATA / "printed").glob("*/*.csv")
-    assert {(file.parent.name, *file.name.split(".")[0].split("-", 1)) for file in files} <= set(entries)
+    assert {(file.parent.name, *file.name.split(".")[0].split("-")[:2]) for file in files} <= set(entries)
