@@ -112,13 +112,14 @@ def report(
 
     stations = [station for file in files for station in station_arguments(file, **read)]
     check_terms(risk, horizon, seed)
-    for station, record in zip(stations, read_stations(stations), strict=True):
+    records = read_stations(stations)
+    for station, record in zip(stations, records, strict=True):
         Draft.parse(draft).check_sustainable(record)
         doubts = record.warnings + draft_doubts(draft, record)
         terminal.warn(f"{record.name}: {warning}" for warning in doubts)
-        if "station" in station:  # its name may come from a second file, which the chapters will not see
+        if "station" in station:  # its name may come from a second file, which readers will not have
             station.update(station=record.station or station["station"], name=record.name)
-    _publish(edition.report(stations, draft=draft, risk=risk, horizon=horizon, seed=seed), out, pdf)
+    _publish(edition.report(stations, records, draft=draft, risk=risk, horizon=horizon, seed=seed), out, pdf)
 
 
 def _publish(edition: "Edition", out: Path, pdf: bool) -> None:

@@ -9,7 +9,7 @@ import io
 import json
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from html import escape
 from typing import Any, TypeVar
@@ -20,6 +20,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from hydrolib.errors import InputError
 from hydrolib.plots.style import STATION_COLOURS, STYLE
 from hydrolib.publishing import myst
 from hydrolib.publishing.references import reference_list
@@ -33,6 +34,7 @@ from hydrolib.replication.sources import SOURCES, anchor_id, item_name
 from hydrolib.replication.thesis.conventions import STATIONS
 
 T = TypeVar("T")
+Fit = Callable[[Record], object]
 _DPI = 140
 
 
@@ -73,19 +75,29 @@ class Chapter:
         """`first` for Três Marias, `second` for Salto Osório, None for any other station."""
         return dict(zip(STATIONS, (first, second), strict=True)).get(record.key or "")
 
-    def having(self, *, years: int, method: str) -> list[Record]:
-        """The records with enough whole years; a sentence says what each other one lacks."""
+    def having(self, *, years: int, method: str, fit: Fit | None = None) -> list[Record]:
+        """The records with enough whole years that `fit` accepts; a sentence says what each other lacks."""
+        suitable = []
         for record in self.records:
+            name, subject = literal(record.name), method[0].upper() + method[1:]
             if record.years < years:
+                needed = plural(years, "whole year")
                 self.say(
-                    f"{method[0].upper()}{method[1:]} needs at least {plural(years, 'whole year')} of "
-                    f"unbroken record, and {literal(record.name)} has {record.years}."
+                    f"{subject} needs at least {needed} of unbroken record, and {name} has {record.years}."
                 )
-        return [record for record in self.records if record.years >= years]
+                continue
+            try:
+                if fit:
+                    fit(record)
+            except InputError as error:
+                self.say(f"{subject} does not apply to {name}. {literal(error)}")
+            else:
+                suitable.append(record)
+        return suitable
 
-    def require(self, *, years: int, method: str) -> list[Record]:
+    def require(self, *, years: int, method: str, fit: Fit | None = None) -> list[Record]:
         """As `having`, but the chapter ends here when no record is left."""
-        records = self.having(years=years, method=method)
+        records = self.having(years=years, method=method, fit=fit)
         if not records:
             warnings.filterwarnings("ignore", "To exit")
             raise SystemExit(0)  # papermill takes this as a clean end

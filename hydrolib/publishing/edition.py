@@ -1,6 +1,6 @@
 """Which pages and cells go into the book, the students' edition and a station report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from hydrolib.errors import InputError
+from hydrolib.records.record import Record
 from hydrolib.resources import ROOT
 
 MAX_STATIONS = 8  # as many as have a colour of their own
@@ -26,6 +27,7 @@ class Edition:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     dropped_tags: frozenset[str] = frozenset()
     files: Mapping[str, Path] = field(default_factory=dict)
+    records: Sequence[Record] = ()
     is_report: bool = False
     root: Path = ROOT
 
@@ -55,8 +57,8 @@ def book(*, solutions: bool = True) -> Edition:
     return Edition(_toc(), dropped_tags=frozenset() if solutions else frozenset({"solution"}))
 
 
-def report(stations: list[dict[str, Any]], **settings: Any) -> Edition:
-    """The book for a user's stations, each given as arguments of `read_record`."""
+def report(stations: list[dict[str, Any]], records: Sequence[Record] = (), **settings: Any) -> Edition:
+    """The book for a user's stations, each given as arguments of `read_record`, and perhaps read."""
     if len(stations) > MAX_STATIONS:
         raise InputError(
             f"A report compares at most {MAX_STATIONS} stations, and {len(stations)} were given. "
@@ -78,4 +80,4 @@ def report(stations: list[dict[str, Any]], **settings: Any) -> Edition:
         part["chapters"] = [entry for entry in part["chapters"] if entry["file"] not in _NOT_IN_REPORTS]
     toc["parts"] = [part for part in toc["parts"] if part["chapters"]]
     dropped = frozenset({"book-only", "exercise", "solution"})
-    return Edition(toc, {"stations": staged, **settings}, dropped, files, is_report=True)
+    return Edition(toc, {"stations": staged, **settings}, dropped, files, records, is_report=True)

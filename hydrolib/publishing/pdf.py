@@ -1,6 +1,7 @@
 """Print the one-page form of the book to PDF with a Chromium browser."""
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -43,6 +44,9 @@ def find_browser() -> str:
 def print_page(browser: str, page: Path) -> Path:
     """The PDF of a page, written beside it. Page numbers come from the style sheet."""
     target = page.with_suffix(".pdf")
+    # The ledger's links name other pages, which are all this one here.
+    html = re.sub(r'href="\w+\.html#', 'href="#', page.read_text(encoding="utf-8"))
+    page.write_text(html, encoding="utf-8")
     # Chromium refuses to start its sandbox as root.
     as_root = ["--no-sandbox"] if os.name == "posix" and os.geteuid() == 0 else []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:

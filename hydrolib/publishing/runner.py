@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -16,6 +17,7 @@ from hydrolib.errors import BuildError
 from hydrolib.publishing.edition import Edition
 from hydrolib.publishing.notebooks import execute
 from hydrolib.publishing.processes import workers
+from hydrolib.publishing.stations import HANDOVER
 from hydrolib.resources import BIBLIOGRAPHY, DATA, PACKAGE
 
 Progress = Callable[[str, str], None]
@@ -31,8 +33,9 @@ def digest(files: Iterable[Path]) -> str:
     return summed.hexdigest()
 
 
-def _silence() -> None:
-    """Kernels chatter as they start and stop. What a cell writes is kept in its notebook."""
+def _start_worker(handover: str) -> None:
+    os.environ[HANDOVER] = handover
+    # Kernels chatter as they start and stop. What a cell writes is kept in its notebook.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
 
@@ -54,7 +57,9 @@ def run_chapters(
     stale = sorted((page for page in kept if not kept[page].exists()), key=lambda p: -len(notebooks[p].cells))
     scratch = stage / "_build"  # the one folder in which Jupyter Book looks for no pages
     scratch.mkdir()
-    with ProcessPoolExecutor(workers(), get_context("spawn"), _silence) as pool:
+    handover = scratch / "records.pickle"
+    handover.write_bytes(pickle.dumps((edition.records and edition.parameters["stations"], edition.records)))
+    with ProcessPoolExecutor(workers(), get_context("spawn"), _start_worker, (str(handover),)) as pool:
         running = {}
         for page in stale:
             prepared, executed = scratch / f"{page}.ipynb", scratch / f"{page}.executed.ipynb"

@@ -1,5 +1,7 @@
 """The stations that a notebook or a command is given: read, and described."""
 
+import os
+import pickle
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -17,6 +19,9 @@ from hydrolib.resources import DATA
 Station = str | Path | Record | Mapping[str, Any]
 """A bundled name, a path, a Record, or the arguments of `read_record` as a dict."""
 
+# A build names here a scratch file with its records, so that no chapter parses a large workbook again.
+HANDOVER = "HYDROLIB_RECORDS"
+
 
 def station_arguments(source: str, station: Sequence[str] = (), **options: Any) -> list[dict[str, Any]]:
     """The arguments of `read_record` for each station that a command line asks of one file."""
@@ -30,6 +35,11 @@ def read_stations(stations: Station | Sequence[Station]) -> list[Record]:
     several = _several(stations)
     if not several:
         raise InputError("`stations` is empty. Give a file, or a bundled name such as 'tres-marias'.")
+    handed_over = os.environ.get(HANDOVER)
+    if handed_over:
+        asked, already_read = pickle.loads(Path(handed_over).read_bytes())
+        if asked == several:
+            return list(already_read)
     records = []
     seen: Counter[str] = Counter()
     for station in several:
