@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from string import digits
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from hydrolib.errors import InputError, TooShort
 from hydrolib.results import Result
 
 MAX_VALUES = 15_000  # Sen's slope keeps every pair in memory: 0.9 GB at this length
+_YEARS = range(1000, 3000)  # an index of these is a calendar; other numbers may be mere row labels
 _PERIOD_NAMES = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 
 
@@ -37,7 +39,7 @@ class ChangePoint(Result):
     k: int  # the largest |U|
     p: float  # two-sided
     change: Hashable  # the index label of the last value before the change
-    position: int  # the number of values before the change
+    position: int  # the number of values before the change, missing ones included
     mean_before: float
     mean_after: float
     n: int
@@ -51,23 +53,26 @@ def mann_kendall(series: ArrayLike, *, hamed_rao: bool = False, lags: int | None
     Parameters
     ----------
     series : list, array or pandas Series
-        Values in order of time. Missing ones are left out and counted.
+        Values in order of time; an index of distinct dates or years puts them in that order. Missing
+        ones are left out and counted.
     hamed_rao : bool
         Allow for autocorrelation, which makes the plain test find trends that are not there.
     lags : int or None
-        How many lags that correction looks at; None for all.
+        How many lags that correction looks at; None for all. Far lags add more noise than they remove.
 
     Returns
     -------
     Trend
         ``slope`` is the median slope of all pairs per unit of the index, so a gap keeps its length. For
-        dates the unit is the longest of year, month and day that holds at most one value; ``per`` names it.
+        dates the unit is the longest of year, month and day that holds at most one value. For a
+        list, or an index that does not rise, it is one step. ``per`` names it.
 
     Notes
     -----
     The variance allows for ties and z has the continuity correction. Hamed and Rao (1998) multiply the
     variance by a factor built on the significant rank autocorrelations of the detrended series. Chance
-    can take that factor below 1, even below 0, so it is never allowed to shrink the variance.
+    can take that factor below 1, so trust a trend only if the plain test finds it too. A factor of zero
+    or less gives no variance, and the plain test is returned.
 
     Examples
     --------
@@ -75,15 +80,15 @@ def mann_kendall(series: ArrayLike, *, hamed_rao: bool = False, lags: int | None
     >>> trend.s, round(trend.variance, 3), round(trend.z, 4)
     (17, 39.667, 2.5404)
     """
-    values, missing = _observed(series)
-    x, n = values.to_numpy(), len(values)
+    values = _in_order(series)
+    time, per = _time_axis(values.index)
+    x, time, n = values.dropna().to_numpy(), time[values.notna()], int(values.count())
     if n > MAX_VALUES:
         raise InputError(
             f"{n:,} values is past the {MAX_VALUES:,} that Sen's slope takes. Test monthly or annual values."
         )
     if lags is not None and lags < 1:
         raise InputError(f"lags is {lags}. Give a whole number from 1 up, or None for all lags.")
-    time, per = _time_axis(values.index)
     slopes = np.empty(n * (n - 1) // 2)
     start = 0
     for lag in range(1, n):
@@ -96,7 +101,7 @@ def mann_kendall(series: ArrayLike, *, hamed_rao: bool = False, lags: int | None
     inflation = _hamed_rao_factor(x - slope * (time - time[0]), lags) if hamed_rao else 1.0
     variance = inflation * float(n * (n - 1) * (2 * n + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))) / 18
     z = float((s - np.sign(s)) / np.sqrt(variance)) if s else 0.0
-    return Trend(s, variance, z, float(2 * special.ndtr(-abs(z))), slope, per, inflation, n, missing)
+    return Trend(s, variance, z, float(2 * special.ndtr(-abs(z))), slope, per, inflation, n, len(values) - n)
 
 
 def pettitt(series: ArrayLike) -> ChangePoint:
@@ -105,7 +110,8 @@ def pettitt(series: ArrayLike) -> ChangePoint:
     Parameters
     ----------
     series : list, array or pandas Series
-        Values in order of time. Missing ones are left out and counted.
+        Values in order of time; an index of distinct dates or years puts them in that order. Missing
+        ones are left out and counted.
 
     Returns
     -------
@@ -123,8 +129,8 @@ def pettitt(series: ArrayLike) -> ChangePoint:
     >>> jump.change, jump.k, jump.mean_before, jump.mean_after
     (2003, 9, 2.0, 8.0)
     """
-    values, missing = _observed(series)
-    n = len(values)
+    whole = _in_order(series)
+    values, n = whole.dropna(), int(whole.count())
     u = np.cumsum(2 * stats.rankdata(values) - (n + 1))[:-1]
     one_sided = np.exp(-6 * u**2 / (n**3 + n**2))
     last = int(np.argmax(np.abs(u)))
@@ -132,48 +138,51 @@ def pettitt(series: ArrayLike) -> ChangePoint:
         k=round(abs(u[last])),
         p=min(1.0, 2 * float(one_sided[last])),
         change=values.index.tolist()[last],
-        position=last + 1,
+        position=int(np.flatnonzero(whole.notna())[last]) + 1,
         mean_before=float(values.iloc[: last + 1].mean()),
         mean_after=float(values.iloc[last + 1 :].mean()),
         n=n,
-        missing=missing,
+        missing=len(whole) - n,
         probability=pd.Series(1 - one_sided, values.index[:-1], name="probability"),
     )
 
 
-def _observed(series: ArrayLike) -> tuple[pd.Series, int]:
-    """The values that are there, in order of time, and the number that are not."""
+def _in_order(series: ArrayLike) -> pd.Series:
+    """The values as floats, NaN where missing, sorted if their index is a calendar."""
     try:
-        values = pd.Series(series, dtype=float)
+        given = pd.Series(series.squeeze() if isinstance(series, np.ndarray | pd.DataFrame) else series)
+        if given.dtype.kind in "mM":
+            raise TypeError("dates are not values")
+        values = pd.Series(given.to_numpy(float, na_value=np.nan), given.index)
     except (TypeError, ValueError) as error:
         raise InputError("A trend test takes one series of numbers, such as `record.annual`.") from error
     if np.isinf(values).any():
         raise InputError("The series holds an infinite value. Remove it, or mark it as missing with NaN.")
-    if not values.index.is_unique:
-        raise InputError("The series has two values for one time. Keep one of them, or their mean.")
-    if _is_time(values.index):
-        values = values.sort_index()
-    observed = values.dropna()
-    if len(observed) < 3:
-        raise TooShort(f"A trend test needs at least 3 values, and the series has {len(observed)}.")
-    return observed, len(values) - len(observed)
-
-
-def _is_time(index: pd.Index) -> bool:
-    return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or pd.api.types.is_numeric_dtype(index)
+    if values.count() < 3:
+        raise TooShort(f"A trend test needs at least 3 values, and the series has {values.count()}.")
+    if values.index.inferred_type == "date":
+        values.index = pd.DatetimeIndex(values.index)
+    index = values.index
+    years = pd.api.types.is_numeric_dtype(index) and index.isin(_YEARS).all()
+    dates = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) and not index.hasnans
+    return values.sort_index() if (years or dates) and index.is_unique else values
 
 
 def _time_axis(index: pd.Index) -> tuple[np.ndarray, str]:
-    """The index as numbers, and the name of their unit."""
-    if isinstance(index, pd.DatetimeIndex):
-        for frequency in "YMD":
-            if (periods := index.tz_localize(None).to_period(frequency)).is_unique:
-                return _time_axis(periods)
-        return ((index - index[0]) / pd.Timedelta(days=1)).to_numpy(), "day"
-    if isinstance(index, pd.PeriodIndex):
-        return index.asi8.astype(float), _PERIOD_NAMES.get(index.freqstr.split("-")[0], "period")
-    if _is_time(index):
-        return index.to_numpy(float), "unit of the index"
+    """The index as rising numbers, and the name of their unit."""
+    if index.is_unique and index.is_monotonic_increasing:
+        if isinstance(index, pd.DatetimeIndex):
+            for frequency in "YMD":
+                if (periods := index.tz_localize(None).to_period(frequency)).is_unique:
+                    return _time_axis(periods)
+        if isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
+            return ((index - index[0]) / pd.Timedelta(days=1)).to_numpy(), "day"
+        if isinstance(index, pd.PeriodIndex):
+            return index.asi8.astype(float), _PERIOD_NAMES.get(
+                index.freqstr.lstrip(digits).split("-")[0], "period"
+            )
+        if pd.api.types.is_numeric_dtype(index) and not index.equals(pd.RangeIndex(len(index))):
+            return index.to_numpy(float), "unit of the index"
     return np.arange(len(index), dtype=float), "step"
 
 
@@ -188,4 +197,5 @@ def _hamed_rao_factor(detrended: np.ndarray, lags: int | None) -> float:
     left = n - np.arange(1, len(r) + 1)
     weights = left * (left - 1) * (left - 2) / (n * (n - 1) * (n - 2))
     significant = np.abs(r) > special.ndtri(0.975) / np.sqrt(n)
-    return max(1.0, 1 + 2 * float(np.sum(weights * r * significant)))
+    factor = 1 + 2 * float(np.sum(weights * r * significant))
+    return factor if factor > 0 else 1.0

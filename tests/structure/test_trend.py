@@ -44,13 +44,47 @@ def test_both_tests_agree_with_other_tools_on_tied_values(seed):
     assert (jump.mean_before, jump.mean_after) == pytest.approx(tuple(other.avg))
 
 
+@pytest.mark.parametrize(
+    "index",
+    [
+        None,
+        np.random.default_rng(0).permutation(30),  # row labels left over from sorting a table
+        np.arange(30)[::-1],
+        np.arange(30) % 15,  # two tables joined
+        1990 + np.arange(30) // 2,
+        [np.nan, *range(29)],
+        [f"flood {number}" for number in range(30)],
+        pd.MultiIndex.from_product([range(10), range(3)]),
+        pd.date_range("1990", periods=30, freq="YS").date,
+        pd.period_range("1990-01", periods=30, freq="M"),
+        pd.to_timedelta(range(30), "D"),
+    ],
+)
+def test_both_tests_agree_with_other_tools_on_any_index_with_gaps_and_ties(index):
+    x = np.round(2 * persistent(0, n=30) + np.arange(30) / 7)
+    x[[3, 10, 11]] = np.nan
+    theirs, other = pymannkendall.original_test(x), pyhomogeneity.pettitt_test(x, sim=None)
+    forms = [x, list(x), x[:, None], [pd.NA if np.isnan(value) else value for value in x]]
+    for series in forms if index is None else [pd.Series(x, index), pd.DataFrame(x, index)]:
+        trend, jump = mann_kendall(series), pettitt(series)
+        assert (trend.s, trend.z, trend.p, trend.slope) == pytest.approx(
+            (theirs.s, theirs.z, theirs.p, theirs.slope)
+        )
+        assert (jump.k, jump.position, jump.p) == pytest.approx((other.U, other.cp, other.p))
+        assert trend.missing == jump.missing == 3
+
+
 @pytest.mark.parametrize("lags", [3, None])
-@pytest.mark.parametrize("seed", range(5))
-def test_hamed_rao_agrees_with_pymannkendall_but_never_shrinks_the_variance(seed, lags):
-    x = persistent(seed)  # an even number of pairs, so no two detrended values tie
+@pytest.mark.parametrize(("seed", "rho"), [(0, 0.6), (1, 0.6), (2, 0.6), (3, 0), (4, -0.3)])
+def test_hamed_rao_agrees_with_pymannkendall(seed, rho, lags):
+    x = persistent(seed, rho=rho)  # an even number of pairs, so no two detrended values tie
     theirs = pymannkendall.hamed_rao_modification_test(x, lag=lags).var_s
-    ours = mann_kendall(x, hamed_rao=True, lags=lags).variance
-    assert ours == pytest.approx(max(theirs, mann_kendall(x).variance))
+    assert mann_kendall(x, hamed_rao=True, lags=lags).variance == pytest.approx(theirs)
+
+
+def test_a_correction_that_leaves_no_variance_gives_the_plain_test():
+    x = persistent(0, rho=-0.9)
+    assert mann_kendall(x, hamed_rao=True, lags=1).p == mann_kendall(x).p
 
 
 def test_hamed_rao_cuts_false_alarms_on_persistent_series():
@@ -95,7 +129,7 @@ def test_answers_do_not_depend_on_the_unit():
 
 @pytest.mark.parametrize("test", [mann_kendall, pettitt])
 @pytest.mark.parametrize(
-    "bad", [[], [1, 2], [1, np.inf, 3], ["a", "b", "c"], np.ones((3, 3)), pd.Series([1, 2, 3], [0, 0, 1])]
+    "bad", [[], [1, 2], [1, np.inf, 3], ["a", "b", "c"], np.ones((3, 3)), pd.date_range("1990", periods=3)]
 )
 def test_bad_series_are_refused(test, bad):
     with pytest.raises(InputError):
