@@ -8,7 +8,8 @@
 
 # %% tags=["parameters"]
 stations = ["tres-marias", "salto-osorio"]
-spillway = None  # or your own: {"width": 50, "area": 20, "area_slope": 1.5, "crest": 100}, in m and km²
+# Your own dam, in m and km²: {"width": 50, "area": 20, "area_slope": 1.5, "crest": 100}
+spillway = None
 simulated_years = 10_000
 seed = 0
 
@@ -32,6 +33,8 @@ import pandas as pd
 from scipy import stats
 
 from hydrolib import read_record
+from hydrolib.events.floods import annual_peaks, flood_year_start
+from hydrolib.events.routing import route_flood
 from hydrolib.plots import floods as plots
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
@@ -44,22 +47,24 @@ page = Chapter("floods", stations)
 # %% [markdown]
 # ## The idea
 #
-# A flood finds the lake full to the crest of its spillway. Water leaves only as the lake rises, so
-# the lake stores the top of the flood and lets it out later. This is *routing*.
+# A *spillway* is a weir, a low sill in the dam, over which floods escape. Suppose that a flood finds
+# the lake full to the weir's crest. Water leaves only as the lake rises, so the lake stores the top
+# of the flood and lets it out later. Following this through is called *routing*.
 #
-# Take a weir 50 m wide that passes $100\,h^{3/2}$ m³/s at a head of $h$ metres, and a lake of
-# 30 km². Two limits are easy by hand. With no lake the weir must pass the whole peak. With no weir
-# the lake must hold the whole volume.
+# Take a lake of 30 km², and a weir 50 m wide that passes $100\,h^{3/2}$ m³/s when the lake stands
+# $h$ metres above the crest. Two limits are easy by hand. With no lake the weir must pass the whole
+# peak, so $h = (\text{peak}/100)^{2/3}$. With no weir the lake must hold the whole volume, so
+# $h = \text{volume}/30$.
 #
 # | Flood | Peak (m³/s) | Volume (hm³) | Rise with no lake (m) | Rise with no weir (m) |
 # |:--|--:|--:|--:|--:|
-# | Sharp | 800 | 60 | 4.0 | 2.0 |
-# | Long | 400 | 240 | 2.5 | 8.0 |
+# | Sharp | 800 | 60 | 4.00 | 2.00 |
+# | Long | 400 | 240 | 2.52 | 8.00 |
 #
 # The true rise is below both limits. Which flood lifts the lake more?
 
 # %%
-from hydrolib.events.routing import Spillway, highest_level, route_flood
+from hydrolib.events.routing import Spillway, highest_level
 
 weir = Spillway(width=50, area=30)
 sharp, long = highest_level(peak=[800, 400], volume=[60, 240], spillway=weir)
@@ -70,7 +75,7 @@ figure, axes = panels(2, height=2.7, sharex=True, sharey=True)
 for ax, (name, *flood) in zip(
     axes, [("Sharp", 800, 60), ("Long", 400, 240)], strict=True
 ):
-    routed = route_flood(*flood, weir)
+    routed = route_flood(*flood, weir, days=16)
     plots.plot_routing(routed, ax).set_title(
         f"{name} flood: the lake rises {routed['level'].max():.2f} m"
     )
@@ -82,41 +87,54 @@ page.figure(
 )
 
 # %% [markdown]
-# The flood with half the peak lifts the lake more. So a return period belongs to the level, and to
-# find it we need the peak and the volume together (Mediero and others, 2010).
+# The flood with half the peak lifts the lake more. A flow or a level has a *return period* of
+# $T$ years if it is passed with probability $1/T$ in any one year. What threatens the dam is the
+# level, and its return period depends on peak and volume together (Mediero and others, 2010).
 #
 # ## The equations
 #
-# **A jump.** Pettitt's test cuts $n$ annual values after year $t$ and compares every value before
-# the cut with every value after it:
+# **A jump.** Pettitt's test cuts $n$ annual values $x_1, \dots, x_n$ after year $t$. It compares every
+# value before the cut with every value after it, scoring +1 if the earlier is larger and −1 if it is
+# smaller:
 #
 # $$
 # U_t = \sum_{i \le t} \sum_{j > t} \operatorname{sign}(x_i - x_j), \qquad
 # P(t) = 1 - \exp\!\left(\frac{-6\,U_t^2}{n^3 + n^2}\right).
 # $$
 #
-# The likeliest change is where $P(t)$ is largest, and the two-sided p-value is $2(1 - P)$ there.
+# The likeliest change is where $P(t)$ is largest. The *p-value* is about $2(1 - P)$ there. It is the
+# chance that a river which never changed would show so sharp a jump, up or down. A result is called
+# *significant at 5%* when its p-value is below 0.05.
 #
-# **A trend.** The Mann-Kendall score counts the rising pairs less the falling ones. With no trend
+# **A trend.** The Mann-Kendall score $M$ counts the rising pairs less the falling ones. With no trend
 # it is nearly normal about zero:
 #
 # $$
-# S = \sum_{i < j} \operatorname{sign}(x_j - x_i), \qquad
-# \sigma_S^2 = \frac{n(n-1)(2n+5)}{18}, \qquad z = \frac{S - \operatorname{sign} S}{\sigma_S}.
+# M = \sum_{i < j} \operatorname{sign}(x_j - x_i), \qquad
+# \sigma_M^2 = \frac{n(n-1)(2n+5)}{18}, \qquad z = \frac{M - \operatorname{sign} M}{\sigma_M}.
 # $$
 #
-# Ties reduce the variance. Runs of wet and dry years raise it, which Hamed and Rao (1998) allow for.
-# The size of the trend is *Sen's slope*, the median slope of all pairs.
+# The paper calls the score S. Ties reduce its variance. Runs of wet and dry years raise it, which
+# Hamed and Rao (1998) allow for; we quote the larger of the plain and the corrected p-value. The
+# size of the trend is *Sen's slope*, the median slope of all pairs.
 #
-# **A law for the peak.** The gamma, lognormal, Weibull and generalised extreme value (GEV) laws are
-# fitted by maximum likelihood, with the GEV's shape kept within ±0.5. With $k$ parameters and
-# log-likelihood $\ell$, the best has the least $\mathrm{AIC} = 2k - 2\ell$ or
-# $\mathrm{BIC} = k \ln n - 2\ell$. If one law serves two periods, the likelihood ratio
-# $\Lambda = 2(\ell_1 + \ell_2 - \ell_{\text{whole}})$ follows $\chi^2$ with $k$ degrees of freedom.
+# **A law for the peak.** We try the gamma, lognormal, Weibull and generalised extreme value (GEV)
+# laws. Each takes the parameters that make the observed peaks most likely, with the GEV's shape kept
+# within ±0.5. Let $\ell$ be the logarithm of that likelihood and $k$ the number of parameters. Two
+# *information criteria* reward fit and charge for parameters, and the lowest value wins:
 #
-# **The level.** Draw a peak $Q$ from its law, and a volume $V = aQ + b + \varepsilon$ with normal
-# scatter. Shape them as a triangle $I(t)$ that lasts $2V/Q$ and rises for 1/2.67 of that time. A lake
-# of area $A$ behind a weir of width $B$ and coefficient $C$ then obeys
+# $$
+# \mathrm{AIC} = 2k - 2\ell, \qquad \mathrm{BIC} = k \ln n - 2\ell .
+# $$
+#
+# Fitting two periods apart always raises the likelihood. The *likelihood ratio*
+# $\Lambda = 2(\ell_1 + \ell_2 - \ell_{\text{whole}})$ measures the gain. If one law serves both, it
+# follows the $\chi^2$ law with $k$ degrees of freedom.
+#
+# **The level.** Draw a peak $Q$ from its law, and a volume $V = aQ + b + \varepsilon$ from a fitted
+# line with normal scatter. Shape them as a triangular inflow $I(t)$, which lasts $2V/Q$ and rises for
+# 1/2.67 of that time. A lake of area $A$ behind a weir of width $B$ and coefficient $C$, 2 in metric
+# units, rises by what comes in less what goes out:
 #
 # $$
 # A(h)\,\frac{dh}{dt} = I(t) - C B\,h^{3/2}.
@@ -124,12 +142,6 @@ page.figure(
 #
 # Do this for $N$ synthetic years. The $i$-th lowest of the $N$ levels has the return period
 # $T = (N + 1)/(N + 1 - i)$.
-
-# %%
-from hydrolib import mann_kendall, pettitt
-from hydrolib.events.design_flood import fit_floods, flood_levels
-from hydrolib.events.flood_laws import choose_law, likelihood_ratio, split_periods
-from hydrolib.events.floods import annual_floods, annual_peaks, flood_year_start
 
 # %% [markdown] tags=["book-only"]
 # ## The paper's river: the Bermejo
@@ -140,11 +152,14 @@ from hydrolib.events.floods import annual_floods, annual_peaks, flood_year_start
 # enough to run its simulation again.
 
 # %% tags=["book-only"]
+from hydrolib.events.design_flood import flood_levels
+
 bermejo = flood_levels(suriano.flood_model(), suriano.SPILLWAY, simulated_years, seed)
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
-    laws = {period: suriano.peak_law(period) for period in suriano.YEARS}
+    laws = {years.replace("-", "–"): suriano.peak_law(years) for years in suriano.YEARS}
+    _, early, late = laws.values()
     test = suriano.likelihood_table()["Two periods"]
     figure, axes = panels(2)
     plots.plot_laws(laws, ax=axes[0]).set_title("Lognormal laws of the peak")
@@ -158,8 +173,8 @@ if page.published:
         alt="Peak against return period for three periods, and a cloud of volumes against peaks.",
     )
     page.say(
-        f"The 100-year peak rose from {number(laws[suriano.EARLY].isf(0.01))} to "
-        f"{number(laws[suriano.LATE].isf(0.01))} m³/s between the periods. The likelihood ratio is "
+        f"The 100-year peak rose from {number(early.isf(0.01))} to "
+        f"{number(late.isf(0.01))} m³/s between the periods. The likelihood ratio is "
         f"{test['Λ']:.2f}, far above the 5% limit of {test['Critical value']:.2f}, so one law does not "
         "serve both."
     )
@@ -169,8 +184,9 @@ if page.published:
     page.figure(
         figure,
         "bermejo-levels",
-        "Floods of 1971–2011 that lift the lake to the same level. The crest is at 64 m. The 50- and "
-        "100-year curves are all that the print allows of the paper's Figures 8 and 9.",
+        "Levels of four return periods on the Bermejo, 1971–2011; the crest is at 64 m. Every flood on a "
+        "curve lifts the lake equally, and the dots are synthetic floods near it. The 50- and 100-year "
+        "curves are all that the print allows of the paper's Figures 8 and 9.",
         alt="Four falling contours of lake level in the plane of peak and volume.",
         rebuilds="suriano figure 7",
     )
@@ -178,8 +194,9 @@ if page.published:
     page.say(
         f"The 20-year level is {bermejo.level(20):.2f} m. Floods with peaks from {number(ranges.iloc[1])} "
         f"to {number(ranges.iloc[0])} m³/s reach it, while their volumes stay between "
-        f"{number(ranges.iloc[3])} and {number(ranges.iloc[2])} hm³. On so large a lake the volume decides, "
-        f"as the paper concludes. The normal scatter gave {plural(bermejo.impossible, 'flood')} a negative "
+        f"{number(ranges.iloc[3])} and {number(ranges.iloc[2])} hm³. On so large a lake the volume "
+        f"counts for most, as the paper concludes. The normal scatter gave "
+        f"{plural(bermejo.impossible, 'flood')} a negative "
         "volume; these count as years in which the lake does not rise."
     )
 
@@ -188,8 +205,8 @@ if page.published:
     page.table(
         suriano.trend_table(),
         "bermejo-trend",
-        "Mann-Kendall test on the Bermejo. S is not printed: it is the whole number that best fits the "
-        "print.",
+        "Mann-Kendall test on the Bermejo. The score S is not printed: it is the whole number that best "
+        "fits the print.",
         digits={"Z": 2},
         fold=True,
         rebuilds="suriano table 1",
@@ -202,7 +219,9 @@ if page.published:
         rebuilds="suriano table 2",
     )
     page.table(
-        suriano.likelihood_table().drop(["μ", "σ"]).map(lambda value: number(value, 5)),
+        suriano.likelihood_table()
+        .drop(["μ", "σ"])
+        .map(lambda x: number(x, 2 if abs(x) < 1 else 5)),
         "bermejo-likelihood",
         "Likelihood ratio on the Bermejo. It follows from the printed μ and σ.",
         fold=True,
@@ -211,7 +230,8 @@ if page.published:
     page.table(
         suriano.peak_return_periods().rename_axis("Flood"),
         "bermejo-marginal",
-        "Return periods of the peaks that reach the 20-year level. The peaks are those the paper found.",
+        "Return periods of the peaks that reach the 20-year level. The peaks are those the paper "
+        "found. Its rows for the volumes need a law that it does not print.",
         digits={"Probability": 3, "Return period (years)": 1},
         fold=True,
         rebuilds="suriano table 4",
@@ -229,7 +249,7 @@ if page.published:
 #
 # The tests run on the largest flow of each year. Unless a water year was set, the *flood year* starts
 # in the driest month, so that one wet season is not counted twice. It takes the name of the year it
-# starts in.
+# starts in. A year with more than a tenth of its flows missing is left out.
 
 # %% tags=["remove-input"]
 LEAST_FLOODS = 10
@@ -240,8 +260,8 @@ for record in [*page.records, *([read_record("leaf")] if page.published else [])
         records.append(record)
     else:
         page.say(
-            f"Flood statistics need at least {LEAST_FLOODS} nearly complete years with different peaks, "
-            f"and {literal(record.name)} has {found}."
+            f"Flood statistics need at least {LEAST_FLOODS} nearly complete flood years with different "
+            f"peaks, and {literal(record.name)} has {found}, so it is left out of this chapter."
         )
 daily = [record for record in records if record.step == "day"]
 if monthly := [literal(record.name) for record in records if record.step == "month"]:
@@ -257,9 +277,13 @@ if page.published:
         "River**, thought to be the gauge near Collins, Mississippi. It has nothing to do with the "
         "Bermejo, and its numbers cannot be compared with the paper's.",
     )
-ON_LEAF = " The Leaf River stands in for the paper's Bermejo." if page.published else ""
+ON_LEAF = " The Leaf is a different river from the paper's Bermejo." * page.published
 
 # %%
+from hydrolib import mann_kendall, pettitt
+from hydrolib.events.flood_laws import choose_law, likelihood_ratio, split_periods
+from hydrolib.events.floods import annual_floods, annual_peaks
+
 peaks = {record: annual_peaks(record)["peak"] for record in records}
 jumps = {record: pettitt(peaks[record]) for record in records}
 trends = {record: mann_kendall(peaks[record], hamed_rao=True) for record in records}
@@ -280,22 +304,27 @@ if records:
     page.figure(
         figure,
         "pettitt",
-        "Annual peaks with the medians of two periods, and Pettitt's probability of a change after each "
-        f"year. Above the dashed line a change is significant at 5%.{ON_LEAF}",
+        "Left: annual peaks, with the median of each period that the next section uses. Right: Pettitt's "
+        f"probability of a change after each year. "
+        f"Above the dashed line a change is significant at 5%.{ON_LEAF}",
         alt="For each river, peaks against time beside a curve of the probability of a change.",
         rebuilds="suriano figure 1",
     )
 for record, jump in jumps.items():
-    trend, changed = trends[record], min(jump.p, trends[record].p) < 0.05
+    trend = trends[record]
+    trend_p = max(trend.p, mann_kendall(peaks[record]).p)
+    significant = [
+        name for name, p in (("the jump", jump.p), ("the trend", trend_p)) if p < 0.05
+    ]
     page.say(
-        f"At **{literal(record.name)}** the flood year starts in "
+        f"**{literal(record.name)}** has {len(peaks[record])} flood years, which start in "
         f"{MONTH_NAMES[flood_year_start(record) - 1]}. The likeliest jump comes after {jump.change}, from a "
         f"mean peak of {number(jump.mean_before)} to {number(jump.mean_after)} m³/s (p = "
         f"{number(jump.p, 2)}). Sen's slope is {number(trend.slope, 2)} m³/s a year (p = "
-        f"{number(trend.p, 2)}). "
+        f"{number(trend_p, 2)}). "
         + (
-            "At the 5% level the peaks have changed."
-            if changed
+            f"At the 5% level, chance does not explain {' or '.join(significant)}."
+            if significant
             else "Chance alone could give both."
         )
     )
@@ -303,27 +332,25 @@ for record, jump in jumps.items():
 # %% tags=["book-only", "remove-input"]
 if page.published:
     means = page.records[0].annual
-    jump, plain, corrected = (
-        pettitt(means),
-        mann_kendall(means),
-        mann_kendall(means, hamed_rao=True),
-    )
+    jump, trend = pettitt(means), mann_kendall(means, hamed_rao=True)
     ratio = likelihood_ratio(means.loc[: jump.change], means.loc[jump.change + 1 :])
     page.printed(
         "The shift that the thesis noticed",
         "The thesis saw by eye that the annual means of Três Marias fall between 1952 and 1953, and put it "
         f"down to chance. Pettitt's test places the change after {jump.change}, from "
-        f"{number(jump.mean_before)} to {number(jump.mean_after)} m³/s, with p = {number(jump.p, 2)}. The "
-        f"likelihood ratio gives p = {number(ratio.p, 2)}. Mann-Kendall gives p = {number(plain.p, 2)}, or "
-        f"{number(corrected.p, 2)} allowing for autocorrelation. The shift is "
-        f"{'' if jump.p < 0.05 else 'not '}significant at 5% if the years are independent. No test on one "
-        "record can tell a lasting change from a long dry run.",
+        f"{number(jump.mean_before)} to {number(jump.mean_after)} m³/s, with p = {number(jump.p, 2)}, which "
+        f"is {'' if jump.p < 0.05 else 'not '}significant at 5%. Mann-Kendall gives p = "
+        f"{number(trend.p, 2)}. The likelihood ratio gives p = {number(ratio.p, 2)}, but it does not allow "
+        "for our having picked the year from the data. No test on one record can tell a lasting change from "
+        "a long dry run.",
     )
 
 # %% [markdown]
-# Like the paper, we now split each record at its likeliest change, provided that each part keeps
-# eight different peaks. We do so even where the change is not significant, to see how far the
-# answer moves. Each record takes the law with the least BIC, fitted to the years that had flow.
+# ## A law for the peak
+#
+# Each record takes the law with the least BIC, fitted to the years that had flow. To see how far the
+# answer depends on the years used, we also split the record in two, even where no change is
+# significant. The cut is the likeliest change that leaves eight different peaks on each side.
 
 # %%
 choices = {record: choose_law(series[series > 0]) for record, series in peaks.items()}
@@ -333,19 +360,25 @@ tests, scores = {}, {}
 for record, choice in choices.items():
     for label, part in periods[record].items():
         plain, corrected = mann_kendall(part), mann_kendall(part, hamed_rao=True)
-        row = {"S": plain.s, "z": plain.z, "p": plain.p, "p, Hamed-Rao": corrected.p}
+        row = {
+            "Score M": plain.s,
+            "z": plain.z,
+            "p": plain.p,
+            "p, Hamed-Rao": corrected.p,
+        }
         tests[record.name, label] = row | {"Slope (m³/s a year)": plain.slope}
     hundred_year = {
         name: law.isf(0.01 / (peaks[record] > 0).mean())
         for name, law in choice.laws.items()
     }
     scores[record.name] = choice.scores.assign(**{"100-year peak (m³/s)": hundred_year})
-    _, *parts = (part[part > 0] for part in periods[record].values())
-    verdict = "It is too short to split."
+    _, *parts = periods[record].values()
+    verdict = "The record has too few floods to split."
     if parts:
-        ratio = likelihood_ratio(*parts, choice.by_bic)
+        ratio = likelihood_ratio(*(part[part > 0] for part in parts), choice.by_bic)
         verdict = (
-            f"The likelihood ratio is {number(ratio.statistic)} (p = {number(ratio.p, 2)}): "
+            f"For a cut after {parts[0].index[-1]} the likelihood ratio is {number(ratio.statistic)} "
+            f"(p = {number(ratio.p, 2)}): "
             + (
                 "the two periods differ, though a split picked from the data flatters this test."
                 if ratio.p < 0.05
@@ -358,22 +391,23 @@ for record, choice in choices.items():
         else f"and AIC the {choice.by_aic}"
     )
     page.say(
-        f"At {literal(record.name)} BIC picks the {choice.by_bic} law, {by_aic}. The four laws put the "
-        f"largest {record.step} of a century between {number(min(hundred_year.values()))} and "
+        f"At **{literal(record.name)}** BIC picks the {choice.by_bic} law, {by_aic}. The four laws put the "
+        f"100-year {'daily' if record in daily else 'monthly'} flow between "
+        f"{number(min(hundred_year.values()))} and "
         f"{number(max(hundred_year.values()))} m³/s. {verdict}"
     )
 if records:
     page.table(
         pd.DataFrame.from_dict(tests, orient="index").rename_axis(["River", "Period"]),
         "trend",
-        "Mann-Kendall tests of the peaks in each period.",
+        f"Mann-Kendall tests of the peaks in each period.{ON_LEAF}",
         digits={"z": 2, "p": 3, "p, Hamed-Rao": 3},
         fold=True,
     )
     page.table(
         pd.concat(scores, names=["River"]),
         "laws",
-        "The four laws of the peak.",
+        f"The four laws of the peak. The lowest AIC or BIC marks a river's best law.{ON_LEAF}",
         digits=dict.fromkeys(["Log-likelihood", "AIC", "BIC"], 1),
         fold=True,
     )
@@ -382,18 +416,23 @@ if records:
 # ## From daily flows to lake levels
 #
 # A flood's volume needs a start and an end. The HYSEP method (Sloto and Crouse, 1996) marks each day
-# that is the lowest of a window centred on it, and joins those days to get the *base flow*. The window
-# is about $2A^{0.2}$ days for a basin of $A$ square miles. We let a flood run from the mark before its
-# peak to the mark after, and count all its water, since the spillway must pass the base flow too.
+# that is the lowest of a window centred on it, and joins those days to get the slow *base flow*. The
+# rest is *direct flow*. The window is 3 to 11 days: about twice the fifth root of the basin's area in
+# square miles. We let a flood run from the mark before its peak to the mark after, and count all its
+# water, since the spillway must pass the base flow too.
 
 # %%
+from hydrolib.events.design_flood import fit_floods, flood_levels
+
 floods = {record: annual_floods(record) for record in daily}
-models = {r: fit_floods(floods[r].table, choices[r].by_bic) for r in daily}
+models = {
+    record: fit_floods(floods[record].table, choices[record].by_bic) for record in daily
+}
 
 # %% tags=["remove-input"]
 if not daily:
     page.say(
-        "This step needs a daily record with ten years of floods, and none was given."
+        "Lake levels need a daily record with ten years of floods, so this section has no results."
     )
 for record, found in floods.items():
     name, colour, model = literal(record.name), page.colour(record), models[record]
@@ -404,7 +443,8 @@ for record, found in floods.items():
     page.figure(
         figure,
         page.slug(record, "separation"),
-        f"Base flow and direct flow at {name}.{ON_LEAF}",
+        f"The largest flood at {name} over its base flow, and every year's peak split into base and direct "
+        f"flow.{ON_LEAF}",
         alt="A flood hydrograph over its base flow, and a bar for each year's peak split in two parts.",
         rebuilds="suriano figure 2",
     )
@@ -414,7 +454,7 @@ for record, found in floods.items():
         f"and carries {number(wet['volume'].mean())} hm³, of which "
         f"{percent(wet['direct'].sum() / wet['volume'].sum())} is direct flow."
         + found.area_assumed
-        * " No basin area was given, so the window assumes 400 mm of runoff a year."
+        * " No basin area was given (`--area`), so the window assumes 400 mm of runoff a year."
         + bool(model.dry_share)
         * f" In {percent(model.dry_share)} of the years there is no flow at all."
     )
@@ -433,23 +473,23 @@ for record, found in floods.items():
 # them all at once. Each period gets its own law and line.
 
 # %%
-spillways, levels = {}, {}
+dams, levels = {}, {}
 for record in daily:
     table, law = floods[record].table, choices[record].by_bic
     illustration = Spillway.scaled_to(table["peak"].mean(), table["volume"].mean())
-    spillways[record] = Spillway(**spillway) if spillway else illustration
-    dam, levels[record] = spillways[record], {}
-    for label, part in periods[record].items():
+    dams[record] = Spillway(**spillway) if spillway else illustration
+    levels[record] = {}
+    for period, part in periods[record].items():
         model = fit_floods(table.loc[part.index], law)
-        levels[record][label] = flood_levels(model, dam, simulated_years, seed)
+        levels[record][period] = flood_levels(
+            model, dams[record], simulated_years, seed
+        )
 
 # %% tags=["remove-input"]
 for record in daily:
     name, colour, model = literal(record.name), page.colour(record), models[record]
-    wet, whole = (
-        floods[record].table.query("peak > 0"),
-        next(iter(levels[record].values())),
-    )
+    wet = floods[record].table.query("peak > 0")
+    whole, *_ = levels[record].values()
     residuals = wet["volume"] - model.volume(wet["peak"])
     figure, axes = panels(4, height=2.7)
     plots.plot_laws(choices[record].laws, wet["peak"], axes[0]).set_title(
@@ -463,26 +503,31 @@ for record in daily:
     page.figure(
         figure,
         page.slug(record, "model"),
-        f"The flood model of {name}, fitted to all the years with flow.{ON_LEAF}",
+        f"The flood model of {name}, fitted to all the years with flow: four laws for the peak, the line "
+        f"for the volume, the scatter about it, and the synthetic floods that they give.{ON_LEAF}",
         alt="Four panels: fitted laws, a regression line, its residuals, and simulated with observed floods.",
         rebuilds="suriano figure 3-6",
     )
     normal = stats.kstest(residuals, stats.norm(0, model.scatter).cdf)
+    negative = whole.impossible / simulated_years
     page.say(
-        f"Each extra m³/s of peak brings {number(model.slope)} hm³, with a correlation of "
-        f"{number(wet['peak'].corr(wet['volume']), 2)} and a scatter of {number(model.scatter)} hm³. The "
+        f"Along the line, volume changes by {number(model.slope)} hm³ for each m³/s of peak. The correlation "
+        f"is {number(wet['peak'].corr(wet['volume']), 2)} and the scatter {number(model.scatter)} hm³. The "
         f"Kolmogorov-Smirnov test {'rejects' if normal.pvalue < 0.05 else 'does not reject'} a normal "
-        f"scatter (p = {number(normal.pvalue, 2)}). Of the synthetic floods, "
-        f"{percent(whole.impossible / simulated_years)} come out negative and leave the lake at its crest."
+        f"scatter (p = {number(normal.pvalue, 2)}), though it is lenient with a law fitted to the same data."
+        + bool(negative)
+        * f" In {percent(negative)} of the synthetic years the flood is negative, and counts as none."
     )
+    if negative > 0.05:
+        page.warn(
+            f"So many negative floods show that the fitted law and line do not suit the small floods of "
+            f"{name}. They may not suit the large ones either, so take the levels below as rough."
+        )
 
 # %% tags=["remove-input"]
 for record in daily:
-    name, dam, whole = (
-        literal(record.name),
-        spillways[record],
-        next(iter(levels[record].values())),
-    )
+    name, dam = literal(record.name), dams[record]
+    whole, *_ = levels[record].values()
     size = f"a weir {number(dam.width)} m wide on a lake of {number(dam.area)} km²"
     if not spillway:
         page.note(
@@ -504,7 +549,8 @@ for record in daily:
     page.figure(
         figure,
         page.slug(record, "levels"),
-        f"Floods of equal level at {name}, for {size}.{ON_LEAF}",
+        f"Floods of equal level at {name}, for {size}. Every flood on a curve lifts the lake equally, and "
+        f"the dots are synthetic floods near it.{ON_LEAF}",
         alt="Contours of lake level in the plane of peak and volume, by return period and by period.",
         rebuilds="suriano figure 8, 9",
     )
@@ -512,25 +558,25 @@ for record in daily:
     for label, simulated in levels[record].items():
         pairs = simulated.pairs(20)
         rows[label] = {
-            f"{years}-year level (m)": simulated.level(years) for years in (20, 50, 100)
+            f"{years}-year (m)": simulated.level(years) for years in (20, 50, 100)
         }
         for part in "peak", "volume":
             rarity = [
                 1 / (getattr(simulated, part) >= x).mean()
                 for x in pairs[part].agg(["min", "max"])
             ]
-            rows[label][f"T of the {part} (years)"] = " to ".join(
+            rows[label][f"T of {part}"] = " to ".join(
                 f"{years:.0f}" for years in rarity
             )
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Period")
     page.table(
         table,
         page.slug(record, "by-period"),
-        f"Lake levels at {name}. The last two columns give the return periods of the peak alone and of the "
-        "volume alone, among the floods that reach the 20-year level.",
-        digits=2,
+        f"Lake levels at {name}. The last two columns give the return periods, in years, of the peak alone "
+        f"and of the volume alone, among the floods that reach the 20-year level.{ON_LEAF}",
+        digits=2 if whole.level(20) - dam.crest > 0.5 else 3,
     )
-    rise = table["100-year level (m)"] - dam.crest
+    rise = table["100-year (m)"] - dam.crest
     page.say(
         f"On the whole record the lake rises {number(rise.iloc[0])} m once in a century. "
         + (
@@ -538,7 +584,8 @@ for record in daily:
             if len(rise) > 1
             else ""
         )
-        + f"The 20-year level comes from peaks whose own return periods run from {table.iloc[0, 3]} years."
+        + f"The 20-year level comes from peaks whose own return periods run from {table.iloc[0, 3]} years, "
+        "so no one flood is the 20-year flood."
     )
 
 # %% tags=["book-only", "remove-input"]
@@ -564,15 +611,15 @@ if page.published:
     page.table(
         table,
         "rainfall",
-        "Rain and floods on the Leaf River, in place of the paper's rainfall map.",
+        f"Rain and floods on the Leaf River in each period.{ON_LEAF}",
         rebuilds="suriano figure 10",
     )
 
 # %% [markdown]
 # ## Where the method misleads
 #
-# - **Many floods are not many years.** The simulation repeats what a few dozen observed floods
-#   taught it. Splitting the record halves those, and two periods differ even when nothing changed.
+# - **Many floods are not many years.** The simulation repeats what the observed floods taught it,
+#   and they are one a year. A split leaves fewer still, so two periods differ even when nothing changed.
 # - **The tests take years as independent.** A river with long wet and dry runs shows false jumps and
 #   trends. Hamed and Rao's correction removes only some of them. Look for a physical cause.
 # - **The law decides the tail.** Laws that fit the record equally well part company beyond it. Real
@@ -588,14 +635,14 @@ if page.published:
 # largest $|U_t|$ by hand. The jump looks obvious. Is it significant?
 
 # %% [markdown] tags=["solution"]
-# Of the 15 pairs, 11 rise and 4 fall, so $S = 7$. With the cut after the third year, all nine
+# Of the 15 pairs, 11 rise and 4 fall, so $M = 7$. With the cut after the third year, all nine
 # comparisons agree and $|U_3| = 9$, the most that six values allow. Even that is not significant:
 # one shuffle in ten puts the three largest values together at one end. The formula, which is rough
 # for so short a series, gives a larger p-value still.
 
 # %% tags=["solution"]
 six = [3, 1, 2, 8, 9, 7]
-print(f"S = {mann_kendall(six).s}, |U| = {pettitt(six).k}, p = {pettitt(six).p:.2f}")
+print(f"M = {mann_kendall(six).s}, |U| = {pettitt(six).k}, p = {pettitt(six).p:.2f}")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Route the sharp and the long flood through lakes of 1, 10 and 100 km², with the same
@@ -616,14 +663,13 @@ for area in 1, 10, 100:
 # discard the older half of a record on this evidence?
 
 # %% tags=["solution"]
-samples = stats.lognorm(0.5).rvs((200, 40), random_state=seed)
-cuts = [min(max(pettitt(sample).position, 8), 32) for sample in samples]
-for name, places in ("at the likeliest change", cuts), ("in the middle", [20] * 200):
-    found = [
-        likelihood_ratio(x[:cut], x[cut:]).p < 0.05
-        for x, cut in zip(samples, places, strict=True)
-    ]
-    print(f"Split {name}: {sum(found) / len(found):.0%}")
+false_alarms = {"at the likeliest change": 0, "in the middle": 0}
+for sample in stats.lognorm(0.5).rvs((200, 40), random_state=seed):
+    likeliest = min(max(pettitt(sample).position, 8), 32)
+    for place, cut in zip(false_alarms, [likeliest, 20], strict=True):
+        false_alarms[place] += likelihood_ratio(sample[:cut], sample[cut:]).p < 0.05
+for place, count in false_alarms.items():
+    print(f"Split {place}: {count / 200:.0%}")
 
 # %% [markdown] tags=["solution"]
 # A split fixed in advance raises about the promised share of false alarms. A split chosen because it

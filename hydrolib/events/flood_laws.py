@@ -42,6 +42,12 @@ class LikelihoodRatio(Result):
 
 def fit_maxima(values: ArrayLike, law: str) -> Any:
     """The frozen scipy law, one of `LAWS`, that makes positive `values` most likely."""
+    family, parameters = _fit(values, law)
+    return family(*parameters)
+
+
+def _fit(values: ArrayLike, law: str) -> tuple[Any, tuple[float, float, float]]:
+    """The family and its parameters. Freezing a scipy law takes longer than fitting it."""
     x = np.asarray(values, dtype=float)
     if law not in LAWS:
         raise InputError(f"There is no law {law!r} for maxima. Choose from {', '.join(LAWS)}.")
@@ -52,7 +58,7 @@ def fit_maxima(values: ArrayLike, law: str) -> Any:
     unit = x.mean()  # the optimisers' tolerances are absolute
     family = {"gamma": stats.gamma, "lognormal": stats.lognorm, "Weibull": stats.weibull_min}.get(law)
     shape, origin, scale = family.fit(x / unit, floc=0) if family else _fit_gev(x / unit)
-    return (family or stats.genextreme)(shape, origin * unit, scale * unit)
+    return family or stats.genextreme, (shape, origin * unit, scale * unit)
 
 
 def _fit_gev(x: np.ndarray) -> tuple[float, float, float]:
@@ -100,9 +106,13 @@ def likelihood_ratio(before: ArrayLike, after: ArrayLike, law: str = "lognormal"
     The statistic 2(ℓ₁ + ℓ₂ − ℓ₀) is χ² for a split chosen in advance. For a split chosen from the same
     data, as by Pettitt's test, `p` is too small.
     """
-    periods = [np.asarray(before, dtype=float), np.asarray(after, dtype=float)]
-    first, second, whole = (fit_maxima(x, law).logpdf(x).sum() for x in [*periods, np.concatenate(periods)])
-    statistic = max(0.0, 2 * float(first + second - whole))
+
+    def likelihood(*periods: ArrayLike) -> float:
+        values = np.concatenate(periods)
+        family, parameters = _fit(values, law)
+        return float(-family.nnlf(parameters, values))
+
+    statistic = max(0.0, 2 * (likelihood(before) + likelihood(after) - likelihood(before, after)))
     return LikelihoodRatio(statistic, LAWS[law], float(special.chdtrc(LAWS[law], statistic)))
 
 

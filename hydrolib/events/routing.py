@@ -10,12 +10,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
+from hydrolib.records.calendar import HM3_PER_DAY
 from hydrolib.results import Result
 
 BASE_OVER_RISE = 2.67  # the triangular hydrograph of the US Soil Conservation Service
 # Times as shares of the base time. One of them is the peak, so every step sees a straight inflow.
 _TIMES = np.r_[np.linspace(0, 1 / BASE_OVER_RISE, 40, endpoint=False), np.linspace(1 / BASE_OVER_RISE, 1, 81)]
-_SHAPE = np.asarray(np.interp(_TIMES, [0, 1 / BASE_OVER_RISE, 1], [0, 1, 0]))
 _NEWTON_STEPS = 4
 _WIDTH_OVER_HEAD = 20
 
@@ -71,25 +71,31 @@ def highest_level(peak: ArrayLike, volume: ArrayLike, spillway: Spillway) -> np.
         raise InputError("A flood's peak or volume is missing or infinite. Leave that flood out.")
     real = (peak > 0) & (volume > 0)
     head = np.zeros(peak.shape)
-    head[real] = reduce(np.maximum, _heads(peak[real], volume[real], spillway))
+    head[real] = reduce(np.maximum, _heads(peak[real], volume[real], spillway, _TIMES))
     return spillway.crest + head
 
 
-def route_flood(peak: float, volume: float, spillway: Spillway) -> pd.DataFrame:
-    """Inflow and outflow (m³/s) and level (m) through one triangular flood, by days from its start."""
+def route_flood(peak: float, volume: float, spillway: Spillway, days: float = 0) -> pd.DataFrame:
+    """Inflow and outflow (m³/s) and level (m) by day, to the end of one triangular flood or of `days`."""
     if not (0 < peak < np.inf and 0 < volume < np.inf):
         raise InputError("A flood needs a positive peak (m³/s) and volume (hm³).")
-    level = spillway.crest + np.hstack([0, *_heads(np.array([peak]), np.array([volume]), spillway)])
-    days = pd.Index(_TIMES * 2e6 * volume / peak / 86_400, name="day")
-    return pd.DataFrame({"inflow": peak * _SHAPE, "outflow": spillway.outflow(level), "level": level}, days)
+    base = 2 * volume / (peak * HM3_PER_DAY)
+    times = np.union1d(_TIMES, np.linspace(1, max(1, days / base), 200))
+    level = spillway.crest + np.hstack([0, *_heads(np.array([peak]), np.array([volume]), spillway, times)])
+    flows = {"inflow": peak * _triangle(times), "outflow": spillway.outflow(level), "level": level}
+    return pd.DataFrame(flows, pd.Index(times * base, name="day"))
 
 
-def _heads(peak: np.ndarray, volume: np.ndarray, spillway: Spillway) -> Iterator[np.ndarray]:
+def _triangle(times: np.ndarray) -> np.ndarray:
+    return np.asarray(np.interp(times, [0, 1 / BASE_OVER_RISE, 1], [0, 1, 0]))
+
+
+def _heads(peak: np.ndarray, volume: np.ndarray, dam: Spillway, times: np.ndarray) -> Iterator[np.ndarray]:
     """The head over the crest after each step. Volumes are hm³, which is km² × m."""
-    area, slope = spillway.area, spillway.area_slope
-    weir = spillway.coefficient * spillway.width * volume / peak  # hm³ in half the base time at 1 m of head
+    area, slope = dam.area, dam.area_slope
+    weir = dam.coefficient * dam.width * volume / peak  # hm³ in half the base time at 1 m of head
     root = np.zeros(len(peak))  # in the square root of the head, the balance is a convex polynomial
-    for step, inflow in zip(np.diff(_TIMES), map(sum, pairwise(_SHAPE)), strict=True):
+    for step, inflow in zip(np.diff(times), map(sum, pairwise(_triangle(times))), strict=True):
         out = weir * step
         known = root * root * (area + root * (slope / 2 * root - out)) + volume * (step * inflow)
         known = np.maximum(known, 1e-30)

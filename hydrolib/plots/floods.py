@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
 from hydrolib.events.design_flood import FloodLevels, FloodModel
@@ -18,6 +17,7 @@ from hydrolib.records.record import Record
 from hydrolib.structure.trend import pettitt
 
 _GREY = PALETTE[5]
+_YEAR_TICKS: dict[str, Any] = {"nbins": 5, "steps": [1, 2, 5, 10], "integer": True}
 _PEAK, _VOLUME = "Peak (m³/s)", "Volume (hm³)"
 
 
@@ -39,8 +39,10 @@ def plot_pettitt(series: Mapping[str, pd.Series], colour: str, ax: Axes | None =
     for (label, values), style in zip(series.items(), cycle(["-", ":"])):
         ax.plot(pettitt(values).probability, style, color=colour, label=label)
     ax.axhline(0.975, color=PALETTE[0], lw=0.8, ls="--")  # the curve is one-sided, the 5% test two-sided
-    ax.set(xlabel="Last year before the change", ylabel="P(t)", ylim=(0, 1.22), yticks=[0, 0.5, 1])
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.set(
+        xlabel="Last year before the change", ylabel="Probability P(t)", ylim=(0, 1.22), yticks=[0, 0.5, 1]
+    )
+    ax.locator_params(axis="x", **_YEAR_TICKS)
     ax.legend(ncols=2, loc="upper left", borderaxespad=0.1)
     return ax
 
@@ -53,7 +55,7 @@ def plot_periods(periods: Mapping[str, pd.Series], colour: str, ax: Axes | None 
     for part in parts or [whole]:
         ax.hlines(part.median(), part.index[0] - 0.5, part.index[-1] + 0.5, color=PALETTE[0])
     ax.set(xlabel="Flood year", ylabel=_PEAK, ylim=(0, None))
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.locator_params(axis="x", **_YEAR_TICKS)
     return ax
 
 
@@ -78,7 +80,7 @@ def plot_peak_parts(floods: AnnualFloods, colour: str, ax: Axes | None = None) -
     ax.vlines(table.index, table["base"], table["peak"], color=colour, lw=3, label="Direct flow")
     ax.vlines(table.index, 0, table["base"], color=PALETTE[0], lw=3, label="Base flow")
     ax.set(xlabel="Flood year", ylabel=_PEAK, ylim=(0, 1.2 * table["peak"].max()))
-    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    ax.locator_params(axis="x", **_YEAR_TICKS)
     ax.legend(ncols=2, loc="upper left")
     return ax
 
@@ -93,7 +95,7 @@ def plot_laws(laws: Mapping[str, Any], peaks: pd.Series | None = None, ax: Axes 
         ax.plot(observed, np.sort(peaks), "o", color=_GREY, label="Observed")
     ax.set(xscale="log", xlabel="Return period (years)", ylabel=_PEAK, ylim=(0, None))
     ax.set_xticks([1, 10, 100], ["1", "10", "100"])
-    ax.legend(loc="upper left")
+    ax.legend(loc="upper left" if law.isf(0.2) < 0.5 * ax.get_ylim()[1] else "lower right")
     return ax
 
 
@@ -106,9 +108,10 @@ def plot_regression(model: FloodModel, floods: pd.DataFrame, colour: str, ax: Ax
     ax.plot(peak, floods["volume"], "o", color=colour, label="Observed")
     ax.plot(along, model.volume(along), color=PALETTE[0], label="Line")
     limits = model.volume(along)[:, None] + np.outer(margin, [-1, 1])
-    ax.plot(along, limits, ":", color=PALETTE[0], label=["95% limits", "_"])
+    ax.plot(along, limits, ":", color=PALETTE[0], label=["Its 95% limits", "_"])
     ax.set(xlabel=_PEAK, ylabel=_VOLUME)
-    ax.legend(loc="upper left")
+    ax.margins(y=0.15)
+    ax.legend(loc="best")
     return ax
 
 
@@ -118,13 +121,14 @@ def plot_residuals(residuals: pd.Series, colour: str, ax: Axes | None = None) ->
     ax.ecdf(residuals, color=colour, label="Observed")
     ax.plot(along, stats.norm.cdf(along, scale=residuals.std()), "--", color=PALETTE[0], label="Normal law")
     ax.set(xlabel="Residual volume (hm³)", ylabel="Probability below")
+    ax.locator_params(axis="x", nbins=4)
     ax.legend(loc="upper left")
     return ax
 
 
 def plot_cloud(model: FloodModel, floods: FloodLevels, ax: Axes | None = None) -> Axes:
     """Simulated peaks and volumes, up to the 1,000-year peak, with the line they scatter about."""
-    ax, along = axes_or_new(ax), np.array([0, model.peak_law.isf(0.001)])
+    ax, along = axes_or_new(ax), model.peak_law.isf([0.999, 0.001])
     shown = floods.peak <= along[1]
     ax.plot(floods.peak[shown], floods.volume[shown], ".", ms=1.5, color=_GREY, alpha=0.4)
     ax.plot([], [], ".", color=_GREY, label="Simulated")
@@ -140,8 +144,8 @@ def plot_equal_levels(
     """For each simulation and return period, the floods that reach about that level, and its contour."""
     ax = axes_or_new(ax)
     pairs = [floods.pairs(years, within=0.1) for floods, years in cases.values()]
-    most = pd.concat(pairs).max()
-    peaks, volumes = (np.linspace(0.01, 1.15, 30) * most[name] for name in ("peak", "volume"))
+    shown = pd.concat(pairs)[["peak", "volume"]]
+    peaks, volumes = np.linspace(0.7 * shown.min(), 1.15 * shown.max(), 30).T
     grid = highest_level(peaks, volumes[:, None], spillway)
     styles = zip(cycle(PALETTE), cycle("os^Dv"))
     for (label, (floods, years)), near, (colour, marker) in zip(cases.items(), pairs, styles, strict=False):
@@ -149,6 +153,8 @@ def plot_equal_levels(
         ax.plot(near["peak"], near["volume"], marker, ms=2.5, color=colour, label=f"{label}: {level:.2f} m")
         if grid.min() < level < grid.max():
             ax.contour(peaks, volumes, grid, [level], colors=colour, linewidths=0.8, linestyles="-")
-    ax.set(xlabel=_PEAK, ylabel=_VOLUME, xlim=(0, None), ylim=(0, None))
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=max(1, int(4 * ax.get_position().width)))
+    ax.set(xlabel=_PEAK, ylabel=_VOLUME)
+    wide = ax.get_position().width > 0.5
+    ax.locator_params(axis="x", nbins=8 if wide else 3)
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=len(cases) if wide else 1, markerscale=2)
     return ax

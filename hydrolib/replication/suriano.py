@@ -168,7 +168,7 @@ ITEMS = [
     _item(
         "table", "1", "Mann-Kendall test", compute=trend_table,
         explanations={"continuity": partial(trend_table, correction=1)},
-        note="A check of consistency only: S is inferred from the print, and must give both Z and p.",
+        note=f"A check of consistency only: S is inferred from the print, and must give Z and p. {_ON_LEAF}",
     ),
     _item(
         "table", "2", "Mann-Kendall test corrected for autocorrelation", compute=corrected_trend_table,
@@ -198,7 +198,7 @@ ITEMS = [
     _item("figure", "9", "The 100-year level in each period", note=_LATE_ONLY, unavailable=True),
     _item(
         "figure", "10", "Shift of the isohyets", unavailable=True,
-        note="A map from another report, whose data are not given. The chapter compares the Leaf River's "
-        "rainfall between its two periods instead.",
+        note="A map from another report, whose data are not given. The chapter instead compares the "
+        "rainfall of two periods on the Leaf, a different river.",
     ),
 ]  # fmt: skip

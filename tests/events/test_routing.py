@@ -37,13 +37,22 @@ def test_levels_agree_with_a_general_solver_from_pond_to_inland_sea(dam, peak, v
     assert head == pytest.approx(solver_head(peak, volume, dam), rel=1e-3)
 
 
-def test_the_water_balance_closes():
+@pytest.mark.parametrize("days", [0, 30])
+def test_the_water_balance_closes(days):
     dam = suriano.SPILLWAY
-    routed = route_flood(9000, 2500, dam)
+    routed = route_flood(9000, 2500, dam, days)
     came, left = np.trapezoid(routed[["inflow", "outflow"]], routed.index, axis=0) * 0.0864
     head = routed["level"].iloc[-1] - dam.crest
     assert came == pytest.approx(2500, rel=1e-12)
     assert came - left == pytest.approx(dam.area * head + dam.area_slope * head**2 / 2, rel=1e-9)
+
+
+def test_the_lake_drains_by_its_closed_form_after_the_flood():
+    routed = route_flood(800, 60, Spillway(width=50, area=30), days=14)
+    level = routed["level"][routed["inflow"] == 0].iloc[1:]
+    seconds = (level.index - level.index[0]) * 86_400
+    assert level.index[-1] == pytest.approx(14)
+    np.testing.assert_allclose(level, (level.iloc[0] ** -0.5 + 100 * seconds / 60e6) ** -2, rtol=1e-3)
 
 
 def test_the_level_rises_with_the_volume_and_stays_under_both_limits():
