@@ -24,12 +24,11 @@ _CARRY_OVER_LIMITS = (0.01, 0.99)  # keep k and τ finite
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Kernel(Result):
-    """τ dQ/dt + Q/k = X in implicit monthly steps, which is Q = carry_over × last month's Q + gain × X."""
+    """τ dQ/dt + Q/k = P in implicit monthly steps, which is Q = (kτ × last month's Q + kP) / (1 + kτ)."""
 
-    driver: str  # what X is
-    k: float  # the runoff coefficient, if X is rain on a known area
+    k: float  # the runoff coefficient, if P is rain on a known area
     tau: float  # months
-    # By month, in m³/s: flow (NaN if filled), previous, supply (X), climatology, forecast; and "judged".
+    # By month, in m³/s: flow (NaN if filled), previous, supply (P), climatology, forecast; and "judged".
     months: pd.DataFrame = field(repr=False)
 
     @property
@@ -37,15 +36,10 @@ class Kernel(Result):
         """The share of a month's flow that is still there a month later."""
         return self.k * self.tau / (1 + self.k * self.tau)
 
-    @property
-    def gain(self) -> float:
-        """The flow that one unit of supply adds in its own month."""
-        return self.k / (1 + self.k * self.tau)
-
     def skill(self) -> pd.DataFrame:
         """Scores on the second half of the record, for the kernel, persistence and climatology.
 
-        "S/σΔ" is the size of the errors over that of the month-to-month changes; 0.8 or less passes.
+        The error ratio is the size of the errors over σΔ, that of the month-to-month changes.
         The hit rates are the shares of errors within 0.674 σΔ and within 30% of the flow.
         """
         months = self.months[self.months["judged"]].dropna()
@@ -54,9 +48,9 @@ class Kernel(Result):
         errors = months[list(rivals)].rename(columns=rivals).sub(months["flow"], axis=0).abs()
         return pd.DataFrame(
             {
-                "S/σΔ": np.sqrt((errors**2).sum() / (len(months) - 1)) / changes,
-                "within 0.674 σΔ": (errors <= 0.674 * changes).mean(),
-                "within 30%": errors.le(0.3 * months["flow"], axis=0).mean(),
+                "Error ratio": np.sqrt((errors**2).sum() / (len(months) - 1)) / changes,
+                "Hits within 0.674 σΔ": (errors <= 0.674 * changes).mean(),
+                "Hits within 30%": errors.le(0.3 * months["flow"], axis=0).mean(),
             }
         )
 
@@ -64,12 +58,14 @@ class Kernel(Result):
 def rain_supply(record: Record) -> pd.Series | None:
     """Monthly rain in m³/s over the basin, or scaled to the mean flow if the area is unknown.
 
-    None unless it rained, and rain is known in four months of five in each half of the record.
+    None unless it rained, rain is known in four months of five in each half of the record, and the
+    first half has some for every calendar month.
     """
     rain = record.monthly_rainfall
     if rain is None or not rain.sum() > 0:
         return None
-    if rain.notna().groupby(_second_half(rain.index)).mean().min() < 0.8:
+    known, later = rain.notna(), _second_half(rain.index)
+    if known.groupby(later).mean().min() < 0.8 or rain.index[known & ~later].month.nunique() < 12:
         return None
     per_km2 = rain / 1000 / hm3_per_m3s(rain.index)
     return per_km2 * (record.area or record.mean_flow / per_km2.mean())
@@ -91,7 +87,7 @@ def fit_kernel(record: Record, rain: str = "mean") -> Kernel:
     --------
     >>> from hydrolib.records.read import read_record
     >>> skill = fit_kernel(read_record("leaf"), rain="observed").skill()
-    >>> skill["S/σΔ"].idxmin()
+    >>> skill["Error ratio"].idxmin()
     'kernel'
     """
     if rain not in RAIN_FORECASTS:
@@ -107,7 +103,6 @@ def fit_kernel(record: Record, rain: str = "mean") -> Kernel:
     def calendar_mean(series: pd.Series) -> pd.Series:
         return series.mask(judged).groupby(series.index.month).transform("mean")
 
-    driver = "seasonal mean flow" if supply is None else f"rain: {rain}"
     supply = flow if supply is None else supply
     terms = supply, calendar_mean(supply), supply.shift(1), supply.shift(2)
     expected = sum(weight * term for weight, term in zip(RAIN_FORECASTS[rain], terms, strict=True) if weight)
@@ -117,13 +112,16 @@ def fit_kernel(record: Record, rain: str = "mean") -> Kernel:
     fitted = months[~judged].dropna()
     for half in fitted, months[judged].dropna():
         if len(half) < 24 or np.ptp(half["flow"]) <= 1e-9 * half["flow"].max():
-            raise TooShort(f"Each half of {record.name} needs two years of observed flows that vary.")
+            raise TooShort(
+                f"A forecast needs two years of observed flows that vary in each half of the record, and "
+                f"{record.name} lacks them."
+            )
 
     scaled = fitted / fitted["flow"].mean()
     bounds = (_CARRY_OVER_LIMITS[0], 1e-9), (_CARRY_OVER_LIMITS[1], np.inf)
     carry, gain = optimize.lsq_linear(scaled[["previous", "supply"]], scaled["flow"], bounds, "bvls").x
     months = months.assign(forecast=carry * months["previous"] + gain * months["supply"], judged=judged)
-    return Kernel(driver, k=gain / (1 - carry), tau=carry / gain, months=months)
+    return Kernel(k=gain / (1 - carry), tau=carry / gain, months=months)
 
 
 def _second_half(months: pd.Index) -> np.ndarray:

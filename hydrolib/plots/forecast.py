@@ -59,9 +59,13 @@ def plot_initial(forecast: DensityForecast, month: pd.Period, colour: str, axes:
 def plot_outlooks(outlooks: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Twelve monthly flows for each column; the index holds month numbers."""
     ax = axes_or_new(ax)
-    styles = [("-o", PALETTE[1]), ("-s", PALETTE[4]), ("--", PALETTE[0])]
-    for (label, flows), (style, colour) in zip(outlooks.items(), styles, strict=True):
-        ax.plot(np.arange(12), flows.to_numpy(), style, color=colour, label=label)
+    styles = [
+        ("-o", PALETTE[1], 6),
+        ("-s", PALETTE[4], 3),
+        ("--", PALETTE[0], 0),
+    ]  # the first two may coincide
+    for (label, flows), (style, colour, size) in zip(outlooks.items(), styles, strict=True):
+        ax.plot(np.arange(12), flows.to_numpy(), style, color=colour, ms=size, label=label)
     label_months(ax, outlooks.index[0])
     ax.set(ylabel=_FLOW, ylim=(0, 1.5 * outlooks.max(axis=None) or None))
     ax.legend(loc="upper right")

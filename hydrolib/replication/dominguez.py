@@ -64,7 +64,10 @@ ITEMS = [
         note=f"Its column headings are scrambled, and equations 24 and 25 are never defined. {_ON_LEAF}",
     ),
     _missing("table", "2", "Months whose forecast density passes three tests of fit"),
-    _missing("table", "3", "Rain in a dry and a wet year", note=f"It is input data. {_ON_LEAF}"),
+    _missing(
+        "table", "3", "Rain in a dry and a wet year",
+        note=f"Sums over eight gauges, whose own readings are not given. {_ON_LEAF}",
+    ),
     _missing(
         "table", "4", "Q95 in a dry and a wet year",
         note=f"Captioned as a second Table 3. The cells 13, 6030 and 5030 look like slips. {_ON_LEAF}",

@@ -29,9 +29,9 @@ def leaf_forecast():
 
 def test_an_exact_tank_is_recovered_and_scores_perfectly():
     kernel = fit_kernel(tank(), "observed")
-    assert (kernel.k, kernel.tau, kernel.carry_over, kernel.gain) == pytest.approx((0.4, 2.5, 0.5, 0.2))
+    assert (kernel.k, kernel.tau, kernel.carry_over) == pytest.approx((0.4, 2.5, 0.5))
     assert kernel.skill().loc["kernel"].tolist() == pytest.approx([0, 1, 1], abs=1e-9)
-    assert kernel.skill().loc["persistence", "S/σΔ"] == pytest.approx(1, abs=1e-3)
+    assert kernel.skill().loc["persistence", "Error ratio"] == pytest.approx(1, abs=1e-3)
 
 
 def test_an_unknown_area_changes_k_but_not_the_forecasts():
@@ -58,9 +58,15 @@ def test_filled_months_are_neither_fitted_nor_judged():
     assert not fit_forecast(gappy).judged.isin(MONTHS[[200, 201]]).any()
 
 
+def test_rain_that_always_lacks_a_calendar_month_gives_way_to_the_seasonal_mean_flow():
+    record = replace(tank(), rainfall=tank().rainfall.mask(MONTHS.month == 12))
+    months = fit_kernel(record).months
+    pd.testing.assert_series_equal(months["supply"], months["climatology"], check_names=False)
+    assert len(fit_forecast(record).years()) == 19
+
+
 def test_the_mean_of_the_density_is_the_kernels_forecast():
     forecast = fit_forecast(read_record("tres-marias"))
-    assert forecast.kernel.driver == "seasonal mean flow"
     np.testing.assert_allclose(
         forecast.densities.mean, forecast.kernel.months["forecast"][forecast.judged], rtol=0.01
     )
