@@ -104,7 +104,7 @@ def deficit_distribution(inflow: Any, draft: float, years: int) -> DeficitDistri
     """
     years = check_years(years)
     lacks_shape = getattr(inflow, "numargs", 0) > 0
-    if lacks_shape or not all(hasattr(inflow, name) for name in ("sf", "ppf", "support")):
+    if lacks_shape or not all(hasattr(inflow, name) for name in ("cdf", "ppf", "support")):
         raise InputError("The inflow must be a frozen scipy law, such as scipy.stats.norm(100, 30).")
     if np.ndim(inflow.mean()) or not np.isfinite(inflow.mean()):
         raise InputError("The inflow must be one law with a finite mean. Check its parameters.")
@@ -196,8 +196,9 @@ def _survival(inflow: Any, draft: float, years: int, capacities: np.ndarray, cel
     points, weights = np.polynomial.legendre.leggauss(4)
     offsets = np.arange(cells - 1, -cells - 1, -1)[:, None] + (points + 1) / 2
     size = fft.next_fast_len(2 * cells, real=True)
-    kernel = fft.rfft(inflow.sf(draft - width[..., None] * offsets) @ weights / 2, size)
-    within = inflow.sf(draft - width * np.arange(cells, -1, -1))
+    # Not `sf`: scipy's is many times slower for a gamma law of shape below 1.
+    kernel = fft.rfft(1 - inflow.cdf(draft - width[..., None] * offsets) @ weights / 2, size)
+    within = 1 - inflow.cdf(draft - width * np.arange(cells, -1, -1))
     lasting = within
     for _ in range(years - 1):
         integral = fft.irfft(fft.rfft(np.diff(lasting), size) * kernel, size)

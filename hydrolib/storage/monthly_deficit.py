@@ -44,9 +44,9 @@ def monthly_deficit_distribution(
     model, to within 0.002 in probability for a river that always flows.
 
     For an ephemeral river the model makes a month dry when z is below that month's threshold, and
-    the chain does the same, so runs of dry months keep their dependence. The error is then about 0.005.
-    A run of wholly dry months needs one exact volume, which puts a step in the true curve at small
-    drafts. The grid rounds such steps off.
+    the chain does the same, so runs of dry months keep their dependence. The error is then up to about
+    0.01, and a quantile is within about 1%. A run of wholly dry months needs one exact volume, which
+    puts a step in the true curve at small drafts. The grid rounds such steps off.
 
     Examples
     --------
@@ -94,15 +94,21 @@ def _survival(
     model: SeasonalModel, rates: np.ndarray, years: int, capacity: float, cells: int, intervals: int
 ) -> float:
     """Step V(z, d), the probability of lasting from deficit d after a month of value z, back in time."""
-    z = np.linspace(-_Z_LIMIT, _Z_LIMIT, intervals + 1)
+    even, spacing = np.linspace(-_Z_LIMIT, _Z_LIMIT, intervals + 1, retstep=True)
+    # Each month's nodes are shifted until its dry threshold is midway between two, so that none is part dry.
+    threshold = np.nan_to_num(special.ndtri(model.dry_share), neginf=-_Z_LIMIT, posinf=_Z_LIMIT)
+    nodes = even + ((threshold + _Z_LIMIT) % spacing - spacing / 2)[:, None]
     rho, noise_sd = model.dependence.by_month()
     steps = []
     for month in np.roll(np.arange(12), 1 - model.first_month)[::-1]:
-        gain = (rates[month] - model.flow(z, month + 1)) * month_factors(1)[month]
+        z, before = nodes[month], nodes[month - 1]
+        near = z + spacing * np.array([[-0.25], [0], [0.25]])
+        low, inflow, high = model.flow(near, month + 1) * month_factors(1)[month]
+        gain = rates[month] * month_factors(1)[month] - inflow
         # Weighting nodes by the density keeps the variance, which classes of equal probability lose.
-        chance = special.softmax(-(((z - rho[month] * z[:, None]) / noise_sd[month]) ** 2) / 2, axis=1)
-        steps.append((np.where(chance > 1e-30, chance, 0), _move(gain, capacity, cells)))
-    lasting = np.ones((len(z), cells))
+        chance = special.softmax(-(((z - rho[month] * before[:, None]) / noise_sd[month]) ** 2) / 2, axis=1)
+        steps.append((np.where(chance > 1e-30, chance, 0), _move(gain, 2 * (high - low), capacity, cells)))
+    lasting = np.ones((intervals + 1, cells))
     for left in range(years - 1, -1, -1):
         later = lasting
         for chance, move in steps:
@@ -111,15 +117,15 @@ def _survival(
         factor = lasting.sum() / max(later.sum(), 1e-300)
         if left * abs(lasting - factor * later).max() < _SETTLED:
             break
-    return float(special.softmax(-(z**2) / 2) @ lasting[:, 0] * factor**left)
+    return float(special.softmax(-(nodes[model.first_month - 2] ** 2) / 2) @ lasting[:, 0] * factor**left)
 
 
-def _move(gain: np.ndarray, capacity: float, cells: int) -> sparse.csr_array:
+def _move(gain: np.ndarray, spread: np.ndarray, capacity: float, cells: int) -> sparse.csr_array:
     """One month's `gain` of deficit at each z, shared between two nodes so that its mean is kept."""
     width = capacity / (cells - 0.5)  # the capacity lies half a cell beyond the last node
     reached = width * np.arange(cells) + gain[:, None]
-    # A node stands for a range of deficits and of flows, of which only a part may fail.
-    blur = np.maximum(abs(np.gradient(gain)), width)[:, None]
+    # A node stands for a cell of deficits and a `spread` of inflows, of which only a part may fail.
+    blur = np.maximum(spread, width)[:, None]
     margin = np.divide(capacity - reached, blur, out=np.where(reached > capacity, -1.0, 1.0), where=blur > 0)
     lasts = np.clip(margin + 0.5, 0, 1)
     position = np.clip(reached / (width or np.inf), 0, cells - 1)

@@ -9,6 +9,8 @@ from hydrolib.storage.monthly_deficit import monthly_deficit_distribution, month
 
 RIVER = read_record("salto-osorio")
 EPHEMERAL = Record.from_series((RIVER.flow - RIVER.flow.quantile(0.4)).clip(lower=0))
+# Dry in nine months out of ten, and never a trickle: the flow jumps at the dry threshold.
+FLASHY = Record.from_series(RIVER.flow * (np.random.default_rng(0).random(len(RIVER.flow)) < 0.1))
 IRRIGATION = ["20%"] * 6 + ["90%"] * 6
 
 
@@ -20,6 +22,7 @@ IRRIGATION = ["20%"] * 6 + ["90%"] * 6
         (RIVER, "25%", False),
         (replace(RIVER, water_year=9), IRRIGATION, True),
         (EPHEMERAL, "60%", False),
+        (FLASHY, "90%", False),
     ],
 )
 def test_a_simulated_reservoir_lasts_as_often_as_promised(record, draft, periodic):
