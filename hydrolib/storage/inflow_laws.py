@@ -13,6 +13,7 @@ from hydrolib.structure.laws import best_law, moment_parameters
 
 _MOST_NEGATIVE = 0.02
 _MEAN_TOLERANCE = 0.01
+_FEWEST_VALUES = 3
 
 
 class _SometimesDry(stats.rv_continuous):
@@ -48,7 +49,7 @@ def inflow_law(volumes: ArrayLike) -> tuple[str, Any]:
     if sample.ndim != 1 or not sample.size or not (np.isfinite(sample) & (sample >= 0)).all():
         raise InputError("An inflow law needs one series of volumes, with none missing or negative.")
     wet = sample[sample > 0]
-    if np.unique(wet).size < 3:
+    if np.unique(wet).size < _FEWEST_VALUES:
         values, counts = np.unique(sample, return_counts=True)
         return "as observed", stats.rv_discrete(values=(values, counts / sample.size))
     shape, scale = moment_parameters("gamma", wet.mean(), wet.std())
@@ -62,7 +63,12 @@ def inflow_law(volumes: ArrayLike) -> tuple[str, Any]:
 
 
 def annual_inflow(record: Record) -> tuple[str, Any]:
-    """`inflow_law` of the whole years, in hm³."""
+    """`inflow_law` of the whole years, in hm³. Refuses years too alike or too often dry to have a law."""
+    if record.annual[record.annual > 0].nunique() < _FEWEST_VALUES:
+        raise InputError(
+            f"{record.name} has fewer than {_FEWEST_VALUES} different annual flows above zero, "
+            "so there is no law to fit."
+        )
     return inflow_law(record.annual * HM3_PER_YEAR)
 
 

@@ -13,15 +13,17 @@ from hydrolib.results import Result
 from hydrolib.structure.correlation import autocorrelation, monthly_correlation
 
 ORDERS = (1, 2, 3)
+# Two months that flowed only once, in the same year, correlate perfectly and would leave no noise.
+MAX_PERIODIC_CORRELATION = 0.999
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Autoregression(Result):
-    """z(t) = a₁ z(t-1) + ... + noise_sd ε(t), in which z and ε both have variance 1."""
+    """z(t) = φ₁ z(t-1) + ... + noise_sd ε(t), in which z and ε both have variance 1."""
 
     coefficients: np.ndarray  # shape (order,); if periodic (12, order), January first
     noise_sd: Any  # a number; if periodic, twelve
-    correlations: np.ndarray = field(repr=False)  # at lags 1 to order, averaged over the year
+    correlations: np.ndarray = field(repr=False)  # at lags 1 to order; if periodic, a row per month
 
     def _shown(self) -> dict[str, object]:
         return {"coefficients": str(self.coefficients.round(3)), "noise_sd": self.noise_sd}
@@ -39,6 +41,16 @@ class Autoregression(Result):
     def by_month(self) -> tuple[np.ndarray, np.ndarray]:
         """The coefficients and `noise_sd` with a row per calendar month, periodic or not."""
         return np.broadcast_to(self.coefficients, (12, self.order)), np.broadcast_to(self.noise_sd, 12)
+
+    def limit_notes(self, limit: float) -> tuple[str, ...]:
+        """A sentence, if any of the correlations behind the model was held at `limit`."""
+        held = int(np.sum(np.abs(self.correlations) >= limit))
+        if not held:
+            return ()
+        subject = (
+            "A correlation between months was" if held == 1 else f"{held} correlations between months were"
+        )
+        return (f"{subject} limited to {limit} in size, so that some noise is left.",)
 
     def residuals(self, series: Any) -> np.ndarray:
         """The noise ε behind a series, whose mean stands in for the values before its start."""
@@ -62,7 +74,8 @@ class Autoregression(Result):
     def run(self, noise: np.ndarray, rng: np.random.Generator, first_month: int = 1) -> np.ndarray:
         """Turn `noise`, shaped (steps, traces), into z in place, from a random past of variance 1."""
         steps, traces = noise.shape
-        spread = np.linalg.cholesky(linalg.toeplitz(np.r_[1, self.correlations[:-1]]))
+        typical = np.atleast_2d(self.correlations).mean(axis=0)
+        spread = np.linalg.cholesky(linalg.toeplitz(np.r_[1, typical[:-1]]))
         past = list(spread @ rng.standard_normal((self.order, traces)))  # the latest first
         if steps > 10 * traces and not self.periodic:  # a Python loop would crawl along a few long traces
             from scipy.signal import lfilter
@@ -104,7 +117,7 @@ def yule_walker(correlations: ArrayLike) -> Autoregression:
     noise_sd = np.sqrt(1 - np.sum(coefficients * matrices[:, 0, 1:], axis=1))
     if r.ndim == 1:
         return Autoregression(coefficients[0], float(noise_sd[0]), r)
-    return Autoregression(coefficients, noise_sd, r.mean(axis=0))
+    return Autoregression(coefficients, noise_sd, r)
 
 
 def compare_orders(correlations: np.ndarray, size: int) -> pd.DataFrame:
@@ -140,8 +153,8 @@ def choose_autoregression(correlations: np.ndarray, size: int, order: int | None
 def lag_correlations(series: Any, *, periodic: bool = False) -> np.ndarray:
     """What `yule_walker` takes: r at lags 1 to 3, for the whole series or for each calendar month."""
     if periodic:
-        # Two months that flowed only once, in the same year, correlate perfectly and would leave no noise.
-        return np.column_stack([monthly_correlation(series, lag) for lag in ORDERS]).clip(-0.999, 0.999)
+        r = np.column_stack([monthly_correlation(series, lag) for lag in ORDERS])
+        return r.clip(-MAX_PERIODIC_CORRELATION, MAX_PERIODIC_CORRELATION)
     return autocorrelation(series, max(ORDERS))
 
 

@@ -14,6 +14,7 @@ from hydrolib.records.calendar import month_factors
 from hydrolib.records.record import Record
 from hydrolib.results import Result
 from hydrolib.structure.autoregression import (
+    MAX_PERIODIC_CORRELATION,
     Autoregression,
     choose_autoregression,
     fit_autoregression,
@@ -217,9 +218,12 @@ def fit_seasonal(
     flow = record.monthly
     if not (flow >= 0).all():
         raise InputError(f"{record.name} has negative or missing monthly flows. Correct them first.")
+    repeats = flow.groupby(flow.index.month).nunique() == 1
+    if repeats.all():
+        raise InputError(f"Every year of {record.name} is the same, so there is nothing random to model.")
     if (flow == 0).any():
         reason = f"The river is dry in {(flow == 0).sum()} of {len(flow)} months, and zero has no logarithm."
-    elif (flow.groupby(flow.index.month).nunique() == 1).any():
+    elif repeats.any():
         reason = "A calendar month has the same flow in every year."
     else:
         seasons = remove_periodicity(np.log(flow), parametric=parametric)
@@ -230,7 +234,9 @@ def fit_seasonal(
         if fit.family == "gamma":
             shape = fit.parameters["shape"]
             law = stats.gamma(shape, -np.sqrt(shape), 1 / np.sqrt(shape))
-        notes = (fit.fallback,) if fit.fallback else ()
+        notes: tuple[str, ...] = (fit.fallback,) if fit.fallback else ()
+        if periodic:
+            notes += dependence.limit_notes(MAX_PERIODIC_CORRELATION)
         model = SeasonalModel(seasons.mean, seasons.sd, dependence, law, z, record.water_year, None, notes)
         ratio = model.mean_flow / record.mean_flow
         if abs(ratio - 1) <= MEAN_TOLERANCE:
@@ -244,18 +250,16 @@ def _fit_by_moments(record: Record, order: int | None, periodic: bool, reason: s
     laws, z = fit_monthly_laws(record.monthly), normal_scores(record.monthly)
     correlations = latent_correlations(lag_correlations(z, periodic=periodic), laws.dry_share)
     dependence = choose_autoregression(correlations, len(z), order)
-    kept = (
-        "share of dry years, and in the other years a" if laws.dry_share.any() else "mean and variance in a"
-    )
-    tail = " with their mean and variance" if laws.dry_share.any() else ""
-    notes = [f"{reason} Each calendar month keeps instead its {kept} {laws.family} law{tail}."]
+    law = f"a {laws.family} law with its own mean and variance"
+    if laws.dry_share.any():
+        law = f"its own chance of being dry, and otherwise {law}"
+    notes = [f"{reason} Instead, each calendar month has {law}."]
     if laws.borrowed:
         notes.append(
             f"In {laws.borrowed} of the calendar months the wet years are too few or too alike to give a "
             "variance, so a coefficient of variation is borrowed from the rest of the record."
         )
-    if np.abs(correlations[..., : dependence.order]).max() >= MAX_CORRELATION:
-        notes.append(f"A correlation between months was limited to {MAX_CORRELATION}.")
+    notes += dependence.limit_notes(MAX_CORRELATION)
     wet = 1 - laws.dry_share
     flowing = wet > 0
     mean, sd = wet * laws.wet_mean, np.sqrt(wet * (laws.wet_sd**2 + laws.dry_share * laws.wet_mean**2))

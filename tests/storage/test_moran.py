@@ -1,11 +1,12 @@
 """Moran's chain against hand results, a closed form and a reservoir simulated here."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
-from hydrolib import InputError, moran
-from hydrolib.storage.inflow_laws import inflow_law
+from hydrolib import InputError, Record, moran
+from hydrolib.storage.inflow_laws import annual_inflow, inflow_law
 from hydrolib.storage.moran import ModifiedRule, moran_capacity
 
 OFTEN_DRY = inflow_law([0, 0, 0, 0, 1, 2, 4, 9, 14, 30])[1]
@@ -167,3 +168,10 @@ def test_inflow_law_keeps_the_water_balance(shape, dry):
     law = inflow_law(sample)[1]
     assert law.mean() == pytest.approx(sample.mean(), rel=0.01)
     assert law.cdf(1e-300) == pytest.approx(dry / 40, abs=0.02)
+
+
+@pytest.mark.parametrize("flow", [0.0, 5.0])
+def test_years_that_never_vary_have_no_annual_law(flow):
+    record = Record.from_series(pd.Series(flow, pd.period_range("1990-01", periods=240, freq="M")))
+    with pytest.raises(InputError, match="no law to fit"):
+        annual_inflow(record)

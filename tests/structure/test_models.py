@@ -102,6 +102,13 @@ def test_a_river_that_flowed_only_three_times():
     assert (generated.mean(), (generated > 0).mean()) == pytest.approx((8 / 72, 3 / 72), rel=0.05)
 
 
+def test_a_limited_periodic_correlation_is_reported():
+    flows = np.exp(0.3 * np.random.default_rng(0).standard_normal((30, 12)))
+    assert not fit_model(river(flows), periodic=True, noise="normal").notes
+    flows[:, 7] = 0.8 * flows[:, 6]  # a pure recession
+    assert "limited to 0.999" in fit_model(river(flows), periodic=True, order=1, noise="normal").notes[0]
+
+
 def test_a_very_skewed_river_keeps_its_mean():
     record = river(stats.gamma(0.25).ppf(stats.norm.cdf(latent(40, [0.5]))))
     model = fit_model(record)
@@ -128,7 +135,7 @@ def test_bad_requests_are_named():
             fit_model(record, **choices)
     with pytest.raises(TooShort, match="has 3"):
         fit_model(river(record.by_year.to_numpy()[:3]))
-    with pytest.raises(InputError, match="no law to fit"):
+    with pytest.raises(InputError, match="nothing random"):
         fit_model(river(np.ones((10, 12))))
     with pytest.raises(InputError, match="cap"):
         fit_model(record).generate(1000, 1_000_000)
