@@ -2,7 +2,7 @@
 
 import pytest
 
-from hydrolib.replication.ledger import check
+from hydrolib.replication.ledger import all_items, check
 from hydrolib.replication.thesis.fits import thesis_goodness
 from hydrolib.replication.thesis.structure import ITEMS, series
 from hydrolib.structure.laws import fit_law
@@ -12,6 +12,12 @@ from hydrolib.structure.laws import fit_law
 def test_every_printed_cell_is_accounted_for(item):
     cells = check(item).cells
     assert cells and not [cell for cell in cells if cell.status == "mismatch"]
+
+
+@pytest.mark.parametrize(("tables", "most"), [(range(3, 19), 17), (range(34, 60), 14)])
+def test_few_cells_of_the_tables_are_unexplained(tables, most):
+    items = [i for i in all_items() if (i.source, i.kind) == ("thesis", "table") and int(i.number) in tables]
+    assert sum(check(item).counts["unexplained"] for item in items) <= most
 
 
 @pytest.mark.parametrize(("family", "printed_bound"), [("lognormal", -635.406), ("gamma", -685.986)])

@@ -13,7 +13,7 @@ from scipy import stats
 from hydrolib.replication.ledger import Item
 from hydrolib.replication.thesis.conventions import STATIONS, station
 from hydrolib.replication.thesis.moran import annual_laws
-from hydrolib.replication.thesis.rounding import rounded_up
+from hydrolib.replication.thesis.moran_chain import rounded_up
 from hydrolib.storage.deficit import deficit_distribution, lattice_probability, restricted_matrix
 from hydrolib.storage.sequent_peak import sequent_peak
 
@@ -22,15 +22,9 @@ _ROWS = 30  # of Tables 58-59
 _MOMENTS_UP_TO = {"tres-marias": (28, 28, 28, 48), "salto-osorio": (28, 28, 28, 36)}
 
 
-@cache
-def _annual_law(key: str) -> Any:
-    """The normal law of a station's annual inflow, in tenths of the mean."""
-    return annual_laws(key)[0]
-
-
 def net_inflow(key: str, percent: float = 60) -> Any:
     """The thesis' net inflow. Read at whole numbers, its distribution function rounds inflow up."""
-    return stats.norm(-percent / 10, _annual_law(key).std())
+    return stats.norm(-percent / 10, annual_laws(key)[0].std())
 
 
 @cache
@@ -50,7 +44,7 @@ def as_law(cdf: pd.Series) -> Any:
 
 def draft_check(key: str, years: int = 4, traces: int = 200_000, seed: int = 0) -> pd.Series:
     """The mean largest deficit in tenths: the thesis' "60%" beside reservoirs simulated at three drafts."""
-    law = _annual_law(key)
+    (law,) = annual_laws(key)
     inflow = law.rvs((traces, years), random_state=seed)
     means = {"The thesis' chain at its “60%”": as_law(thesis_cdf(key, years)).mean()}
     for percent in (160, 155, 60):
@@ -113,7 +107,7 @@ _DRAFT = (
     "with inflow rounded up. The chapter gives the right result."
 )
 _MOMENTS = f"{_DRAFT} The printed moments leave out the upper tail of the distribution."
-_LEVELS = "The thesis' drafts of 30-100% are really 130-200%; both versions are drawn."
+_LEVELS = "The thesis' drafts of 30-100% are really 130-200%; the chapter also draws right ones."
 _item = partial(Item, "thesis", page="deficit")
 ITEMS = [
     _item("table", "55", "Probabilities of the annual net inflow", compute=net_inflow_table, note=_DRAFT),

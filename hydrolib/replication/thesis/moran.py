@@ -37,6 +37,7 @@ def _monthly_fits(station: str) -> list[tuple[Any, dict[str, float]]]:
     return [thesis_law(flows, families[initial]) for flows, initial in months]
 
 
+@cache
 def annual_laws(station: str) -> list[Any]:
     """The one law of the annual chain: normal, at both stations."""
     return [thesis_law(tenths(station).mean(axis=1), "normal")[0]]

@@ -5,11 +5,19 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import toeplitz
 
-from hydrolib.replication.thesis.rounding import rounded_up
-
 CLASSES = np.arange(49)  # the printed tables follow from 0 to 48, and from neither 47 nor 49
+
+
+def rounded_up(law: Any, classes: ArrayLike) -> np.ndarray:
+    """p_i = F(i) - F(i - 1) for each whole number i in `classes`.
+
+    Every inflow is rounded up, which adds half a class to the mean. What falls outside `classes` is lost.
+    """
+    upper = np.asarray(classes, dtype=float)
+    return law.cdf(upper) - law.cdf(upper - 1)
 
 
 def inflow_classes(law: Any) -> np.ndarray:

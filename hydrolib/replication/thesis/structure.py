@@ -74,6 +74,16 @@ def _interpolated_t() -> pd.DataFrame:
     return pd.DataFrame(limit, ["critical t"], transients().columns[:2])
 
 
+def _interpolated_f() -> pd.DataFrame:
+    """F from a two-decimal table with columns for 12 and 24 degrees of freedom, and even rows."""
+    columns, rows, limits = (12, 24), (14, 16, 18, 20), {}
+    table = stats.f.isf(0.025, columns, np.c_[list(rows)]).round(2)
+    for name, dof in transients().loc["degrees of freedom of F"].items():
+        upper = np.interp(dof, rows, [np.interp(dof, columns, row) for row in table])
+        limits[name] = {"lower critical F": 1 / upper, "upper critical F": upper}
+    return pd.DataFrame(limits)
+
+
 def log_moments(key: str) -> pd.DataFrame:
     """Table 7 or 8."""
     return np.log(station(key).by_year).apply(lambda values: pd.Series(thesis_moments(values))).T
@@ -177,8 +187,9 @@ def quoted_numbers(key: str, name: str) -> pd.DataFrame:
 
 def _tables() -> list[Item]:
     table = partial(Item, "thesis", "table", page="structure")
+    interpolated = {"t table": _interpolated_t, "F table": _interpolated_f}
     items = [
-        table("6", "Tests for transients", compute=transients, explanations={"table": _interpolated_t}),
+        table("6", "Tests for transients", compute=transients, explanations=interpolated),
         table("9", "Constancy of the monthly parameters", compute=constancy_of_parameters),
         table("12", "Significant harmonics", compute=significant_harmonics),
         table("13", "Lag-one correlation of each month", compute=correlation_by_month),
