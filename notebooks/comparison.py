@@ -198,13 +198,15 @@ for record, found in steps.items():
         continue
     step, tail = change[["Annual steps", "Law fitted to the years"]]
     cancel = step * tail < 0 and 0.5 < abs(tail / step) < 2.5
+    annual, independent, fitted = (
+        f"{'adds' if moved > 0 else 'removes'} {percent(abs(moved) / lives, 0)}"
+        for moved in (step, change["Independent years"], tail)
+    )
     page.say(
-        f"At **{name}** annual steps lose {percent(-step / lives, 0)} of the storage that the generated "
-        "lives "
-        f"need. The law fitted to the years then {'adds' if tail > 0 else 'takes away'} "
-        f"{percent(abs(tail) / lives, 0)} of it."
+        f"At **{name}**, measured against the need of the generated lives, the annual step {annual}, "
+        f"independence {independent}, and the fitted law {fitted}."
         + (
-            " The two changes pull opposite ways, so the total hides them."
+            " The first and last pull opposite ways, so the total hides them."
             if cancel
             else ""
         )

@@ -231,7 +231,7 @@ page.figure(
 )
 for record, table in storage.items():
     low, capacity = lows[record], table.loc[1, "capacity"]
-    if capacity and 4 in table.index:
+    if capacity and low.years >= 20 and 4 in table.index:
         share = low.supported_draft(capacity)[4] / low.mean
         page.say(
             f"At {literal(record.name)}, {number(capacity)} hm³ supply {percent(demand.share(record))} "
@@ -345,9 +345,9 @@ for ax, (record, low) in zip(axes, lows.items(), strict=True):
     short, most = missed > 1e-9, missed.argmax()
     if short.any():
         readings.append(
-            f"At {literal(record.name)} a gap has opened by a draft of {percent(shares[short][0])}. "
-            f"It is widest at {percent(shares[most])}, where the critical period lasts "
-            f"{plural(unlimited[record][most].critical_period().steps, 'month')}. Stall's capacity is then "
+            f"At {literal(record.name)} a gap first shows at a draft of {percent(shares[short][0])}. "
+            f"At {percent(shares[most])} the critical period lasts "
+            f"{plural(unlimited[record][most].critical_period().steps, 'month')}, and Stall's capacity is "
             f"**{percent(missed[most])} too small**: {number(stall[most])} hm³ against "
             f"{number(needed[most])}."
         )

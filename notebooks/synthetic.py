@@ -233,7 +233,8 @@ for record in records:
         )
         continue
     small, large = small_fits[record], large_fits[record]
-    reading = f"At {literal(record.name)}, {few} traces give type {small.kind} and {traces:,} type {large.kind}."
+    name = literal(record.name)
+    reading = f"At {name}, {few} traces give type {small.kind} and {traces:,} type {large.kind}."
     if small.kind == "I":
         ceiling = small.law.support()[1]
         beyond = int((needs[record] > ceiling).sum())
@@ -374,7 +375,7 @@ for record in records if page.published else ():
     page.table(
         in_hm3(experiment.single_series(key, 1).droplevel("Series")),
         page.slug(record, "thesis-series"),
-        f"Sequent peak on one synthetic series for {name}.",
+        f"Sequent peak on one new series for {name}.",
         digits={"Capacity (mean months)": 2},
         fold=True,
         rebuilds=page.pick(record, "thesis table 28", "thesis table 29"),
@@ -382,15 +383,16 @@ for record in records if page.published else ():
     page.table(
         experiment.class_table(key, 60),
         page.slug(record, "thesis-classes"),
-        f"Observed and expected counts of 50 capacities at {name}, for a 60% draft.",
+        f"Observed and expected counts of 50 new capacities at {name}, for a 60% draft.",
         fold=True,
         rebuilds=page.pick(record, "thesis table 30", "thesis table 31"),
     )
     page.table(
         experiment.curve_table(key),
         page.slug(record, "thesis-curves"),
-        f"Pearson curves for 50 capacities at {name}. S is the standard deviation and AS the skewness, "
-        "both from class midpoints. A p-value under 0.05 rejects the curve.",
+        f"Pearson curves for 50 new capacities at {name}. S is the standard deviation and AS the skewness, "
+        "both from class midpoints. A p-value under 0.05 rejects the curve. χ² is infinite if a "
+        "class beyond the curve's bounds holds a capacity.",
         digits=2,
         fold=True,
         rebuilds=page.pick(record, "thesis table 32", "thesis table 33"),
@@ -407,7 +409,8 @@ for record in records if page.published else ():
     page.figure(
         figure,
         page.slug(record, "thesis-frequencies"),
-        f"Frequencies of 50 capacities at {name}, by draft. The line is the Pearson curve and the triangle "
+        f"Frequencies of 50 new capacities at {name}, by draft. The line is the Pearson curve and the "
+        "triangle "
         "the record's capacity.",
         alt="Eight histograms of capacity, for drafts from 30% to 100%, each with a fitted curve.",
         fold=True,
@@ -446,11 +449,10 @@ page.printed(
 
 # %% tags=["solution"]
 record = records[0]
-risks = np.mean(needs[record].to_numpy() > groups[record].max(axis=1)[:, None], axis=1)
-print(f"Mean risk: {1 / (few + 1):.1%} in theory, {risks.mean():.1%} in the groups.")
-print(
-    f"Above 5%: {0.95**few:.1%} in theory, {np.mean(risks > 0.05):.1%} in the groups."
-)
+risks = np.array([np.mean(needs[record] > group.max()) for group in groups[record]])
+above = np.mean(risks > 0.05)
+print(f"Mean risk: {1 / (few + 1):.1%} in theory, {risks.mean():.1%} here.")
+print(f"Above 5%: {0.95**few:.1%} in theory, {above:.1%} here.")
 
 # %% [markdown] tags=["exercise"]
 # **Exercise 2.** Fit a Pearson curve to each of 100 small groups at the first station. They all come

@@ -29,6 +29,9 @@ def _against_time(ax: Axes) -> Axes:
     ax.set(xlabel="Year", ylabel="Flow (m³/s)", ylim=(0, None))
     ax.margins(x=0.01)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    first, last = ax.get_xlim()
+    if last - first < 2:  # too short for two whole years to be marked
+        ax.set_xlim(np.floor(first), np.ceil(last))
     _legend_above(ax)
     return ax
 
