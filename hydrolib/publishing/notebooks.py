@@ -27,6 +27,8 @@ def _read(source: Path, dropped_tags: frozenset[str]) -> NotebookNode:
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"  # random ids would make every build look new
         cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if tags(cell) else {})
+        if "remove-input" in tags(cell):
+            cell.metadata["jupyter"] = {"source_hidden": True}  # JupyterLab folds layout cells too
     return notebook
 
 

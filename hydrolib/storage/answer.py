@@ -236,7 +236,9 @@ def _record_warnings(record: Record) -> Iterator[str]:
         return
     if record.years < SHORT_RECORD:
         yield f"{length}. The design allows for that doubt; the other figures do not."
-    trend = mann_kendall(record.annual, hamed_rao=True)
+    # The correction for persistence is noisy, and may only make the test stricter.
+    tests = (mann_kendall(record.annual, hamed_rao=corrected) for corrected in (False, True))
+    trend = max(tests, key=lambda test: test.p)
     if trend.p < 0.05 and trend.slope:
         p = "p < 0.001" if trend.p < 0.001 else f"p = {trend.p:.3f}"
         yield (
