@@ -108,7 +108,7 @@ for record in page.records:
     if answer.design_hm3 is None:
         plot_mass_curve(
             record,
-            sequent_peak(record.volumes, demand.volumes(record)),
+            sequent_peak(record.volumes, demand.volumes(record), season=12),
             page.colour(record),
             ax,
         )

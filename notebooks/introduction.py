@@ -84,7 +84,7 @@ if records:
     )
 for record in records:
     name, inflow, wanted = literal(record.name), record.volumes, demand.volumes(record)
-    need = sequent_peak(inflow, wanted).capacity
+    need = sequent_peak(inflow, wanted, season=12).capacity
     if not (inflow < wanted * (1 - 1e-9)).any():
         page.say(
             f"At **{name}** no month falls below the draft, so the record needs no storage."

@@ -82,8 +82,9 @@ print("Capacity:", sequent_peak([6, 1, 1, 4, 1, 1, 9, 9], draft=3).capacity)
 # *sequent*, peak that is higher. Thomas (1963) turned the drawing into this algorithm.
 #
 # A record may stop in the middle of a drought, so the method runs through it twice. The second
-# pass lets a drought at the end join one at the start. No storage sustains a draft above the mean
-# inflow: the deficit would grow with every pass.
+# pass lets a drought at the end join one at the start; with `season=12` it begins at the calendar month
+# that follows the last. No storage sustains a draft above the mean inflow: the deficit would grow
+# with every pass.
 #
 # ## The storage for one draft
 #
@@ -100,7 +101,7 @@ records = page.require(years=1, method="The sequent-peak method")
 demand = Draft.parse(draft)
 results = {}
 for record in records:
-    results[record] = sequent_peak(record.volumes, demand.volumes(record))
+    results[record] = sequent_peak(record.volumes, demand.volumes(record), season=12)
 
 # %% tags=["remove-input"]
 figure, axes = panels(2 * len(records), height=2.9)
@@ -145,14 +146,9 @@ for record in records:
     )
     if need["wraps"]:
         once = sequent_peak(record.volumes, demand.volumes(record), cycles=1).capacity
-        seam = (
-            " The record is not a whole number of years, so the join also skips part of the calendar."
-            if len(record.monthly) % 12
-            else ""
-        )
         page.warn(
             f"At {literal(record.name)} the critical period joins the end of the record to its start, "
-            f"a sequence that the river never gave.{seam} One pass needs {number(once)} hm³."
+            f"a sequence that the river never gave. One pass needs {number(once)} hm³."
         )
 
 # %% [markdown]

@@ -16,10 +16,10 @@ def plot_mass_curve(
     """Cumulative inflow less draft, its running peak, and the critical period, whole or in close-up."""
     ax, period = axes_or_new(ax), result.critical_period()
     steps = len(record.monthly)
-    shown = steps if period is None or period.last < steps else min(period.last + 25, 2 * steps)
+    shown = steps if period is None or period.last < steps else min(period.last + 25, len(result.order))
     months = pd.period_range(record.monthly.index[0], periods=shown, freq="M")
     years = decimal_years(months)
-    mass = np.cumsum(np.resize(result.inflow - result.draft, shown))
+    mass = np.cumsum((result.inflow - result.draft)[result.order[:shown]])
     peaks = mass + result.deficit[:shown]
     ax.plot(years, mass, color=colour, label="Inflow less draft, summed")
     ax.plot(years, peaks, color=PALETTE[0], lw=0.7, label="Highest peak so far")

@@ -112,7 +112,7 @@ def size_reservoir(
     demand.check_sustainable(record)
     check_terms(risk, horizon, seed)
     wanted = demand.volumes(record)
-    own = sequent_peak(record.volumes, wanted).capacity
+    own = sequent_peak(record.volumes, wanted, season=12).capacity
     reliable = float(storage_for(record.volumes, wanted, RELIABILITY))
     thesis = capacity = None
     risks: list[float | None] = [None] * 4
@@ -181,7 +181,8 @@ def rate_capacity(
     check_capacity(capacity_hm3)
     check_terms(risk, horizon, seed)
     inflow, pattern = record.volumes, demand.volumes(record) / demand.mean_rate(record)
-    firm = float(yield_for(np.tile(inflow, 2), capacity_hm3, 1.0, pattern=np.tile(pattern, 2)))
+    twice = sequent_peak(inflow, 0, season=12).order
+    firm = float(yield_for(inflow.iloc[twice], capacity_hm3, 1.0, pattern=pattern.iloc[twice]))
     reliable = float(yield_for(inflow, capacity_hm3, RELIABILITY, pattern=pattern))
     supported = draft_risk = None
     if record.years >= FEWEST_VALUES:

@@ -38,11 +38,12 @@ class SequentPeak(Result):
     cycles: int
     inflow: np.ndarray = field(repr=False)
     draft: np.ndarray = field(repr=False)
+    order: np.ndarray = field(repr=False)  # the step of the inflow that each step of the run uses
 
     @property
     def deficit(self) -> np.ndarray:
         """How far below full the reservoir stands at the end of each step, over all cycles."""
-        return _deficits(self.inflow, self.draft, self.cycles)
+        return _deficits(self.inflow, self.draft, self.order)
 
     def critical_period(self) -> CriticalPeriod | None:
         """The first deepest drawdown of a single trace, or None when no storage is needed."""
@@ -61,7 +62,7 @@ class SequentPeak(Result):
         return pd.DataFrame({"capacity": np.ravel(self.capacity), "sustainable": np.ravel(self.sustainable)})
 
 
-def sequent_peak(inflow: ArrayLike, draft: ArrayLike, *, cycles: int = 2) -> SequentPeak:
+def sequent_peak(inflow: ArrayLike, draft: ArrayLike, *, cycles: int = 2, season: int = 1) -> SequentPeak:
     r"""Smallest storage that supplies `draft` without a shortfall, starting full.
 
     Parameters
@@ -73,6 +74,9 @@ def sequent_peak(inflow: ArrayLike, draft: ArrayLike, *, cycles: int = 2) -> Seq
     cycles
         Times the sequence is run. Two join a drought at its end to one at its start; one gives the
         need over this period alone.
+    season
+        Give 12 for months that are not a whole number of years. A repeat then begins at the calendar
+        month that follows the last, so that one dry season is not joined to another.
 
     Returns
     -------
@@ -94,15 +98,17 @@ def sequent_peak(inflow: ArrayLike, draft: ArrayLike, *, cycles: int = 2) -> Seq
     """
     if not isinstance(cycles, int | np.integer) or cycles < 1:
         raise InputError(f"cycles is {cycles!r}. Give 1 for one pass, or 2 for a record that repeats.")
+    if not isinstance(season, int | np.integer) or season < 1:
+        raise InputError(f"season is {season!r}. Give the number of steps in a year, such as 12.")
     inflows, drafts = as_volumes(inflow, draft)
     steps = inflows.shape[-1]
+    order = np.concatenate([np.arange(steps), np.tile(np.arange(steps % season, steps), cycles - 1)])
     rows = inflows.reshape(-1, steps), drafts.reshape(-1, steps)
-    # Once the inflow covers the draft, every cycle after the second repeats it.
     if len(rows[0]) < _FEW_TRACES:
-        capacity = _deficits(*rows, min(cycles, 2)).max(axis=-1)
+        capacity = _deficits(*rows, order).max(axis=-1)
     else:
         blocks = (slice(start, start + _BLOCK) for start in range(0, len(rows[0]), _BLOCK))
-        capacity = np.concatenate([_deepest(rows[0][b], rows[1][b], min(cycles, 2)) for b in blocks])
+        capacity = np.concatenate([_deepest(rows[0][b], rows[1][b], order) for b in blocks])
     capacity = capacity.reshape(inflows.shape[:-1])
 
     sustainable = inflows.sum(axis=-1) >= drafts.sum(axis=-1) * (1 - _TIE)
@@ -114,22 +120,21 @@ def sequent_peak(inflow: ArrayLike, draft: ArrayLike, *, cycles: int = 2) -> Seq
             )
         capacity = np.where(sustainable, capacity, np.inf)
     if inflows.ndim == 1:
-        return SequentPeak(float(capacity), bool(sustainable), cycles, inflows, drafts)
-    return SequentPeak(capacity, sustainable, cycles, inflows, drafts)
+        return SequentPeak(float(capacity), bool(sustainable), cycles, inflows, drafts, order)
+    return SequentPeak(capacity, sustainable, cycles, inflows, drafts, order)
 
 
-def _deficits(inflow: np.ndarray, draft: np.ndarray, cycles: int) -> np.ndarray:
-    mass = np.cumsum(np.tile(inflow - draft, cycles), axis=-1)
+def _deficits(inflow: np.ndarray, draft: np.ndarray, order: np.ndarray) -> np.ndarray:
+    mass = np.cumsum((inflow - draft)[..., order], axis=-1)
     return np.maximum.accumulate(np.maximum(mass, 0), axis=-1) - mass
 
 
-def _deepest(inflow: np.ndarray, draft: np.ndarray, cycles: int) -> np.ndarray:
+def _deepest(inflow: np.ndarray, draft: np.ndarray, order: np.ndarray) -> np.ndarray:
     """The recursion on many traces at once, which beats cumulative sums by keeping no history."""
     shortfalls = np.ascontiguousarray((draft - inflow).T)
     deficit, deepest = np.zeros((2, len(inflow)))
-    for _ in range(cycles):
-        for shortfall in shortfalls:
-            deficit += shortfall
-            np.maximum(deficit, 0.0, out=deficit)
-            np.maximum(deepest, deficit, out=deepest)
+    for step in order.tolist():
+        deficit += shortfalls[step]
+        np.maximum(deficit, 0.0, out=deficit)
+        np.maximum(deepest, deficit, out=deepest)
     return deepest

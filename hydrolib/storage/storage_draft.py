@@ -16,15 +16,15 @@ def record_need(record: Record, draft: Draft) -> dict[str, object]:
 
     `wraps` is true where the period runs past the end of the record into its repetition.
     """
-    result = sequent_peak(record.volumes, draft.volumes(record))
+    result = sequent_peak(record.volumes, draft.volumes(record), season=12)
     period, months = result.critical_period(), record.monthly.index
     return {
         "draft_m3s": draft.mean_rate(record),
         "capacity_hm3": result.capacity,
         "capacity_years": result.capacity / (record.mean_flow * HM3_PER_YEAR),
         "months": period.steps if period else 0,
-        "first": months[period.first % len(months)] if period else None,
-        "last": months[period.last % len(months)] if period else None,
+        "first": months[result.order[period.first]] if period else None,
+        "last": months[result.order[period.last]] if period else None,
         "wraps": period is not None and period.last >= len(months),
     }
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from hydrolib import Draft, InputError, read_record, sequent_peak, simulate
+from hydrolib.replication.cells import agreement
 from hydrolib.storage.storage_draft import record_need, seasonal_draft
 
 
@@ -21,10 +22,10 @@ def test_cases_done_by_hand(inflow, draft, cycles, capacity):
     assert sequent_peak(inflow, draft, cycles=cycles).capacity == capacity
 
 
-@pytest.mark.parametrize(("share", "capacity"), [(0.5, 1428.5917), (0.7, 5212.2702), (0.9, 16742.4287)])
+@pytest.mark.parametrize(("share", "capacity"), [(0.5, "1428.5917"), (0.7, "5212.2702"), (0.9, "16742.4287")])
 def test_agrees_with_the_r_package_reservoir(share, capacity):
     flow = read_record("tres-marias").flow
-    assert sequent_peak(flow, share * flow.mean()).capacity == pytest.approx(capacity, abs=5e-5)
+    assert agreement(capacity, sequent_peak(flow, share * flow.mean()).capacity) == "match"
 
 
 def test_a_draft_above_the_mean_is_not_sustained():
@@ -88,3 +89,11 @@ def test_a_demand_in_the_dry_season_needs_more_storage():
     assert dry.mean_rate(record) == pytest.approx(400)
     needs = [record_need(record, draft)["capacity_hm3"] for draft in (wet, Draft.parse(400), dry)]
     assert needs[0] < needs[1] < needs[2]
+
+
+@pytest.mark.parametrize("traces", [1, 100])
+def test_a_repeat_keeps_the_seasons_in_order(traces):
+    # Three dry months a year, and a record that begins and ends with them.
+    inflow = np.tile(np.resize([0] * 3 + [9] * 9, 27), (traces, 1))
+    assert (sequent_peak(inflow, 1).capacity == 6).all()
+    assert (sequent_peak(inflow, 1, season=12).capacity == 3).all()
