@@ -30,6 +30,7 @@ seed = 0
 import numpy as np
 import pandas as pd
 
+from hydrolib import InputError
 from hydrolib.plots.moran import plot_distribution, plot_monthly_content
 from hydrolib.plots.style import PALETTE, label_months, panels
 from hydrolib.publishing.chapter import Chapter
@@ -37,6 +38,7 @@ from hydrolib.publishing.text import listing, literal, number, percent
 from hydrolib.records.calendar import HM3_PER_YEAR, MONTH_NAMES, month_factors
 from hydrolib.replication.thesis import moran as thesis
 from hydrolib.replication.thesis import moran_chain, moran_errors
+from hydrolib.storage.inflow_laws import annual_inflow
 
 page = Chapter("moran", stations)
 
@@ -56,16 +58,21 @@ page = Chapter("moran", stations)
 # | 0 | inflow 0, 1 or 2: ¾ | inflow 3: ¼ | inflow 0 or 1: ½ |
 # | 1 | inflow 0 or 1: ½ | inflow 2 or 3: ½ | inflow 0: ¼ |
 #
-# In the long run the reservoir moves up as often as down, so $\tfrac14 P_0 = \tfrac12 P_1$. It starts
-# two years in three empty, and fails in $\tfrac23 \cdot \tfrac12 + \tfrac13 \cdot \tfrac14 = \tfrac{5}{12}$
-# of them.
+# Let $P_0$ and $P_1$ be the shares of years that start with 0 and with 1. In the long run the reservoir
+# moves up as often as down, so $\tfrac14 P_0 = \tfrac12 P_1$. It thus starts two years in three empty,
+# and the share of years that fail is
+#
+# $$
+# \tfrac23 \cdot \tfrac12 + \tfrac13 \cdot \tfrac14 = \tfrac{5}{12} .
+# $$
 
 # %%
 from scipy import stats
 
-from hydrolib import Draft, moran, simulate
+from hydrolib import Draft, ModifiedRule, moran, simulate
 
-moran(stats.randint(0, 4), capacity=3, release=2)
+chain = moran(stats.randint(0, 4), capacity=3, release=2)
+print(f"It fails in {chain.failure_probability:.1%} of the years.")
 
 # %% [markdown]
 # ## The equations
@@ -97,15 +104,27 @@ moran(stats.randint(0, 4), capacity=3, release=2)
 # states. It counts a negative inflow, which a normal law allows, as no inflow.
 #
 # ## The annual chain
+#
+# The inflow's law is the best of [three laws](structure.ipynb): normal, lognormal and gamma. If that one
+# misses the mean by over 1%, or is negative over 2% of the time, a gamma law is given the record's mean
+# and variance instead ("by moments"). Years with no flow at all keep their own probability ("or dry").
 
 # %% tags=["remove-input"]
-records = page.require(years=10, method="Moran's chain")
+records = []
+for record in page.having(years=10, method="Moran's chain"):
+    try:
+        annual_inflow(record)
+        records.append(record)
+    except InputError as error:
+        page.say(literal(error))
+if not records:
+    page.records = []  # with none left, `require` ends the chapter
+    page.require(years=10, method="Moran's chain")
 
 # %%
 from hydrolib.storage.inflow_laws import annual_inflow, monthly_inflows
 
 demand = Draft.parse(draft)
-mean_year = {record: record.mean_flow * HM3_PER_YEAR for record in records}
 families, laws, releases, chains = {}, {}, {}, {}
 for record in records:
     families[record], laws[record] = annual_inflow(record)  # hm³ a year
@@ -114,9 +133,10 @@ for record in records:
     chains[record] = moran(laws[record], capacity, releases[record])
 
 # %% tags=["remove-input"]
+mean_year = {record: law.mean() for record, law in laws.items()}
+top = max(demand.share(record) for record in records)
 figure, axes = panels(3, columns=3, height=2.7, sharey=True)
 for record, chain in chains.items():
-    top = max(demand.share(one) for one in records)
     shown = zip(
         axes, (chain.storage_cdf, chain.release_cdf, chain.spill_cdf), strict=True
     )
@@ -126,7 +146,8 @@ for record, chain in chains.items():
         plot_distribution(cdf, mean_year[record], upto, ax, color=page.colour(record))
 for ax, title in zip(axes, ("Storage carried over", "Release", "Spill"), strict=True):
     ax.set(title=title, xlabel="Years of mean flow", ylim=(1e-4, 1.5), yscale="log")
-    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_major_formatter(lambda chance, _: percent(chance))
+    ax.minorticks_off()
 axes[0].set(ylabel="Chance of no more than this")
 figure.legend(
     axes[0].lines,
@@ -138,16 +159,25 @@ page.figure(
     figure,
     "distributions",
     f"The steady state for a draft of {demand} and a capacity of {releases_held:g} years of that draft. "
-    "The scale is logarithmic. A jump marks a value with a probability of its own, such as full.",
+    "The scale is logarithmic. A jump marks a value with a probability of its own: a full reservoir, or a "
+    "full release. The foot of the jump in the release is the chance of failure.",
     alt="Distribution functions of storage, release and spill, in three panels.",
 )
 for record, chain in chains.items():
     page.say(
-        f"**{literal(record.name)}** (annual law: {families[record]}) has a capacity of "
-        f"{number(chain.capacity)} hm³ and should release {number(releases[record])} hm³ a year. It fails in "
-        f"**{percent(chain.failure_probability)}** of the years, starts {percent(chain.by_step['full'][1])} "
-        f"of them full, and spills in {percent(chain.spill_probability)}."
+        f"At **{literal(record.name)}** (annual law: {families[record]}), take a capacity of "
+        f"{number(chain.capacity)} hm³ and a draft of {number(releases[record])} hm³ a year. "
+        f"The reservoir fails in **{percent(chain.failure_probability)}** of the years, starts "
+        f"{percent(chain.by_step['full'][1])} of them full, and spills in {percent(chain.spill_probability)}."
     )
+for record, law in laws.items():
+    ratio = law.mean() / (record.mean_flow * HM3_PER_YEAR)
+    if abs(ratio - 1) > 0.005:
+        page.say(
+            f"The law of {literal(record.name)} is fitted to whole years only, and its mean is "
+            f"{percent(ratio, 1)} of the record's. The draft is {percent(demand.share(record) / ratio, 1)} "
+            "of the law's mean. The curves for other drafts also refer to the law's mean."
+        )
 page.printed(
     "The thesis finds too few failures",
     "It rounds every inflow up to a whole tenth of the mean, which gives the river 5% more water. "
@@ -176,7 +206,7 @@ figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", 
 page.figure(
     figure,
     "content",
-    "Storage plus inflow, for three drafts and three capacities in years of mean flow.",
+    "Storage plus inflow, for three drafts and three capacities. The capacities are in years of mean flow.",
     alt="Nine distribution functions of content for each station; larger capacities lie further right.",
     rebuilds="thesis figure 33, 34",
 )
@@ -191,18 +221,39 @@ page.figure(
 # years that do not fail, the *reliability*, is the one you want.
 
 # %%
-from hydrolib.storage.moran import ModifiedRule, moran_capacity
+from hydrolib.storage.moran import moran_capacity
 
-shares = np.array([0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.95])
-curves = {}
-for record, law in laws.items():
-    for reliability in (0.9, 0.99):
-        curves[record, reliability] = [
-            moran_capacity(law, release, reliability, cells=100)
-            for release in shares * mean_year[record]
-        ]
+sizes = {
+    record: [moran_capacity(law, releases[record], p, cells=100) for p in (0.9, 0.99)]
+    for record, law in laws.items()
+}
 
 # %% tags=["remove-input"]
+for record, (modest, strict) in sizes.items():
+    opening = f"At {literal(record.name)} a draft of {demand}"
+    if np.isinf(strict):
+        page.say(
+            f"{opening} is too large for any practical capacity to meet it in 99 years out of 100."
+        )
+    elif strict < 1.001 * releases[record]:
+        page.say(
+            f"{opening} is met in 99 years out of 100 with nothing carried over. The capacity of "
+            f"{number(releases[record])} hm³ only holds the year's release."
+        )
+    else:
+        page.say(
+            f"{opening} needs {number(modest)} hm³ to be met in nine years out of ten, and "
+            f"**{number(strict)} hm³** to be met in 99 out of 100."
+        )
+shares = np.array([0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.95])
+curves = {
+    (record, reliability): [
+        moran_capacity(law, release, reliability, cells=100)
+        for release in shares * mean_year[record]
+    ]
+    for record, law in laws.items()
+    for reliability in (0.9, 0.99)
+}
 figure, (ax,) = panels()
 for (record, reliability), capacities in curves.items():
     style = "o-" if reliability == 0.99 else "s--"
@@ -223,17 +274,15 @@ ax.set(
 page.figure(
     figure,
     "capacity-release",
-    "The capacity–release curve. No capacity is under one release, since the whole release is stored first.",
+    "The capacity that meets each draft in 90% and in 99% of the years: the capacity–release curve.",
     alt="Capacity against draft at two reliabilities, rising steeply as the draft nears the mean flow.",
 )
-for record in records:
-    modest, strict = (curves[record, reliability][-2] for reliability in (0.9, 0.99))
-    page.say(
-        f"At {literal(record.name)} a draft of {percent(shares[-2])} needs {number(modest)} hm³ to be met "
-        f"in nine years out of ten, and {number(strict)} hm³ to be met in 99 out of 100."
-    )
 
 # %% [markdown]
+# The height above the dotted line is the storage carried from one year to the next. The rest is there only
+# because the year's release is stored before it is drawn, so these capacities do not compare directly with
+# those of the [sequent peak](sequent_peak.ipynb).
+#
 # ## Month by month
 #
 # Give each month $m$ its own inflow law and release, and so its own matrix
@@ -244,8 +293,8 @@ for record in records:
 # \qquad \mathbf{P}_{m+1} = \mathbf{T}_m \mathbf{P}_m .
 # $$
 #
-# The capacity is again a multiple of the release, but now of a *month's* release. This is a pond
-# beside the reservoir above, and it feels every dry season.
+# The capacity is again a multiple of the release, but now of a *month's* release. Compared with
+# the reservoir above this is a pond, and it feels every dry season.
 
 # %%
 month_laws, month_releases, ponds = {}, {}, {}
@@ -304,7 +353,7 @@ for record, pond in ponds.items():
 # shuffled among the years. Shuffling keeps the seasons and destroys the dependence.
 #
 # `simulate` releases while the inflow arrives, and spills last. `rule=ModifiedRule()` makes the chain
-# do the same. The pond then has more room to carry water over, and fails less often.
+# do the same. The pond then has more room to carry water over, so it can fail less often than above.
 
 # %% tags=["remove-input"]
 rng, failures = np.random.default_rng(seed), {}
@@ -339,10 +388,10 @@ for record, found in failures.items():
     elif not found["Record"]:
         verdict = "the record cannot test the chain at this size"
     else:
-        verdict = "the order of the months adds little to the failures that the seasons and the laws account for"
+        verdict = "the order of the months adds little to the failures that the chain accounts for"
     page.say(
         f"The chain expects {percent(found['Chain'])} of the months to fail at {literal(record.name)}, and "
-        f"{percent(found['Record'])} did. Here {verdict}."
+        f"{percent(found['Record']) if found['Record'] else 'none'} did. Here {verdict}."
     )
 
 # %% [markdown]
@@ -382,18 +431,23 @@ for (record, name), chain in operated.items():
         "Volume delivered": chain.volumetric_reliability,
     }
 scores = pd.DataFrame(scores).T.rename_axis(["Station", "Rule"])
-page.table(scores, "rationing", "The same pond under two rules.", digits=".1%")
+page.table(scores, "rationing", "The same pond under two rules.", digits=".2%")
 for record in records:
     short, severe = (
         scores.loc[record.name].iloc[:, column].map(percent) for column in (0, 1)
     )
+    if scores.loc[record.name].iloc[:, 0].max() < 1e-3:
+        page.say(
+            f"At {literal(record.name)} the pond hardly ever runs low, so the rule hardly matters."
+        )
+        continue
     page.say(
         f"At {literal(record.name)} the reserve takes the months under the minimum from {severe.iloc[0]} to "
         f"{severe.iloc[1]}, and the months with any shortage from {short.iloc[0]} to {short.iloc[1]}."
     )
 
 # %% [markdown]
-# A reserve makes no water. It trades a few deep shortages for many shallow ones, which pays when the
+# A reserve makes no water. At best it trades a few deep shortages for many shallow ones, which pays when the
 # last of the supply is worth much more than the first to be cut.
 
 # %% [markdown] tags=["book-only"]
@@ -485,8 +539,8 @@ if page.published:
 if page.published:
     FITS = (
         "A, B and C are the mean and standard deviation (normal), the mean and standard deviation of the "
-        "logarithms and the bound (lognormal), or the shape, scale and bound (gamma). P is the chance of a "
-        "smaller statistic, so a value near 1 is a poor fit."
+        "logarithms and the bound (lognormal), or the shape, scale and bound (gamma). SK is the "
+        "Kolmogorov–Smirnov gap. P is the chance of a smaller statistic, so a value near 1 is a poor fit."
     )
     LABELS = {34: "Law", 35: "Law", 37: "Month"} | dict.fromkeys(
         [*range(40, 47), 50, 51], "State"
@@ -557,11 +611,11 @@ candidates = {
         np.sqrt(np.log1p(cv**2)), scale=mean / np.sqrt(1 + cv**2)
     ),
 }
-sizes = {
+needed = {
     name: moran_capacity(one, release, 0.99, cells=100)
     for name, one in candidates.items()
 }
-print(listing(f"{number(size)} hm³ ({name})" for name, size in sizes.items()))
+print(listing(f"{number(size)} hm³ ({name})" for name, size in needed.items()))
 
 # %% [markdown] tags=["solution"]
 # The laws differ most in years drier than any that a few decades are likely to show, so a test of fit

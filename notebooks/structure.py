@@ -10,14 +10,14 @@
 stations = ["tres-marias", "salto-osorio"]
 draft = "60%"
 seed = 0
-resamples = 99  # behind each Kolmogorov-Smirnov p-value
+resamples = 99  # behind each p-value of a test of fit
 
 # %% [markdown]
 # # The structure of a river: from a record to a generator
 #
 # A record is one sequence of flows, and the dam will meet another. What other sequences could this
 # river produce? To find out, take the record apart until only chance is left. Then draw new chance
-# and put the parts back together.
+# and put the parts back together. If you only want the flows, go to the section *The generator*.
 #
 # You will learn to
 #
@@ -31,6 +31,7 @@ resamples = 99  # behind each Kolmogorov-Smirnov p-value
 import numpy as np
 import pandas as pd
 
+from hydrolib import InputError, fit_model
 from hydrolib.plots.structure import (
     plot_correlogram,
     plot_cycle,
@@ -39,10 +40,14 @@ from hydrolib.plots.structure import (
 )
 from hydrolib.plots.style import PALETTE, panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, number, percent
+from hydrolib.publishing.text import listing, literal, number, percent, signed
 from hydrolib.records.calendar import MONTH_NAMES
 from hydrolib.replication.thesis import structure as thesis
-from hydrolib.structure.autoregression import compare_orders, lag_correlations
+from hydrolib.structure.autoregression import (
+    MAX_PERIODIC_CORRELATION,
+    compare_orders,
+    lag_correlations,
+)
 from hydrolib.structure.correlation import correlogram, monthly_correlation, spectrum
 from hydrolib.structure.harmonics import constancy, fit_harmonics
 from hydrolib.structure.laws import FAMILIES, fit_law
@@ -57,6 +62,10 @@ def p_is(p):
     return ("p < 0.001" if p < 0.001 else f"p = {number(p, 2)}").replace(
         " ", "\N{NO-BREAK SPACE}"
     )
+
+
+def decimals(value, places=2):
+    return signed(f"{value:.{places}f}")
 
 
 def show_dependence(series, slug, subject, *, step="month", fitted=None, **options):
@@ -111,7 +120,11 @@ def show_laws(record, laws, slug, subject, **options):
         table.rename(index=str.capitalize).rename_axis("Law"),
         page.slug(record, slug),
         " ".join(
-            [f"Laws fitted to {subject} at {literal(record.name)}.", *laws.fallback]
+            [
+                f"Laws fitted to {subject} at {literal(record.name)}.",
+                f"With {resamples} resamples no p-value can be under {number(1 / (resamples + 1), 1)}.",
+                *laws.fallback,
+            ]
         ),
         digits={"AIC above the best": 1, "χ²": 1, "p of χ²": 2, "KS": 3, "p of KS": 2},
         **options,
@@ -122,14 +135,18 @@ def read_laws(laws):
     own = laws[~laws.fallback.str.contains("normal law")]
     p = own[["p_chi2", "p_ks"]].min(axis=1)
     rejected = own.index[p <= 0.05]
-    verdict = f"the {listing(rejected)}" if len(rejected) else "no law"
+    verdict = (
+        f"one test or both reject the {listing(rejected)}"
+        if len(rejected)
+        else "neither test rejects any law"
+    )
     close = own.index[p.between(0.025, 0.085)]
     doubt = (
         f" For the {listing(close)} it is a close call, which another seed could turn."
         * bool(len(close))
     )
     best = laws.aic.idxmin()
-    return f"the {best} law has the lowest AIC, and the tests reject {verdict} at the 5% level.{doubt}"
+    return f"the {best} law has the lowest AIC. At the 5% level {verdict}.{doubt}"
 
 
 # %% [markdown]
@@ -153,23 +170,44 @@ def read_laws(laws):
 # For time step $t$, which falls in calendar month $m$,
 #
 # $$
-# \ln Q_t = \mu_m + \sigma_m z_t, \qquad z_t = a_1 z_{t-1} + \dots + a_p z_{t-p} + s\,\varepsilon_t .
+# \ln Q_t = \mu_m + \sigma_m z_t,
+# \qquad z_t = \phi_1 z_{t-1} + \dots + \phi_p z_{t-p} + \sigma_\varepsilon\,\varepsilon_t .
 # $$
 #
-# The first equation holds the season. The second, an *autoregression* of order $p$ or AR($p$), holds the
-# memory. Both $z$ and the noise $\varepsilon$ have mean 0 and variance 1. Logarithms tame the floods and
-# keep every generated flow positive. The thesis follows Yevjevich (1972) in estimating the parts one
-# after another, and so does this chapter.
+# The first equation holds the season: $\mu_m$ and $\sigma_m$ are the mean and standard deviation of that
+# month's log flows, and $z_t$ is the anomaly. The second, an *autoregression* of order $p$ or AR($p$),
+# holds the memory of the last $p$ months. Both $z$ and the noise $\varepsilon$ have mean 0 and variance 1.
+# Above, $p = 1$, $\phi_1 = 0.6$ and $\sigma_\varepsilon = 0.8$.
+#
+# Logarithms tame the floods and keep every generated flow positive. The thesis follows Yevjevich (1972) in
+# estimating the parts one after another, and so does this chapter.
 #
 # ## Has the river changed?
 #
-# The simplest test cuts the annual flows in two. Student's $t$ compares the means of the halves and
-# Fisher's $F$ their variances. Each gives a *p-value*: the chance of a difference this large in a river
-# that has not changed.
+# The simplest test cuts the annual flows in two. Student's t test compares the means of the halves and
+# Fisher's F test their variances. Each gives a *p-value*: the chance of a difference this large in a river
+# that has not changed. One under 0.05 is called *significant at the 5% level*.
 
 # %% tags=["remove-input"]
-records = page.require(years=4, method="A model of monthly flows")
-long_records = page.having(years=10, method="The analysis of annual flows")
+models = {}
+for record in page.having(years=4, method="A model of monthly flows"):
+    try:
+        models[record] = fit_model(record)
+    except InputError as error:
+        page.say(f"No model can be fitted to {literal(record.name)}. {literal(error)}")
+records, long_records = list(models), []
+if not records:
+    page.records = []  # with none left, `require` ends the chapter
+    page.require(years=4, method="A model of monthly flows")
+for record in records:
+    if record.years >= 10 and record.annual.nunique() >= 3:
+        long_records.append(record)
+    else:
+        lack = record.years if record.years < 10 else "years that are nearly all alike"
+        page.say(
+            f"The analysis of annual flows needs at least 10 whole years that vary, and "
+            f"{literal(record.name)} has {lack}."
+        )
 if long_records:
     figure, axes = panels(len(long_records), height=2.5)
     readings = []
@@ -227,18 +265,20 @@ if page.published:
 # %% [markdown]
 # ## Two ways to see a pattern
 #
-# The *correlogram* plots $r_k$, the correlation between values $k$ steps apart. For $N$ independent
+# The *correlogram* plots $r_k$, the correlation between values $k$ steps apart, against the
+# *lag* $k$. For $N$ independent
 # values, 95% of the $r_k$ fall within Anderson's limits,
 #
 # $$
 # \frac{-1 \pm 1.96\sqrt{N-k-1}}{N-k} .
 # $$
 #
-# The *spectrum* shows the same information by frequency $f$, in cycles per step. It says how much of
-# the variance belongs to slow swings and how much to fast ones:
+# The *spectrum* shows the same information by frequency $\nu$, in cycles per step (the plots count
+# cycles a year). Its area between two frequencies is their share of the variance, so it says how much
+# belongs to slow swings and how much to fast ones:
 #
 # $$
-# g(f) = 2\Big[1 + 2\sum_{k=1}^{M} w_k\, r_k \cos 2\pi f k\Big],
+# g(\nu) = 2\Big[1 + 2\sum_{k=1}^{M} w_k\, r_k \cos 2\pi \nu k\Big],
 # \qquad w_k = \tfrac12\Big(1 + \cos\frac{\pi k}{M}\Big).
 # $$
 #
@@ -247,9 +287,6 @@ if page.published:
 # decay and lifts the left end of the spectrum.
 
 # %% tags=["remove-input"]
-from hydrolib import fit_model
-
-models = {record: fit_model(record) for record in records}
 logs = {record: np.log(record.monthly) for record in records if not models[record].laws}
 series = {record: logs.get(record, record.monthly) for record in records}
 kind = {record: "log flows" if record in logs else "flows" for record in records}
@@ -267,7 +304,7 @@ for record, values in series.items():
     share = values.groupby(values.index.month).transform("mean").var() / values.var()
     page.say(
         f"At {literal(record.name)} the calendar month explains {percent(share)} of the variance of the "
-        f"{kind[record]}, and months a year apart have a correlation of {seasonal[record].r[11]:.2f}. "
+        f"{kind[record]}, and months a year apart have a correlation of {decimals(seasonal[record].r[11])}. "
         + (
             "The seasons dominate."
             if share > 0.5
@@ -288,9 +325,10 @@ for record, values in series.items():
 # | III A | the coefficient of variation | $(x_t - \mu_m)/(C_v\,\mu_m)$ |
 # | III B | nothing | $(x_t - \mu_m)/\sigma_m$ |
 #
-# Analysis of variance tests whether the months share a mean. Applied to distances from each month's
-# median, it tests whether they share a spread. Type III B contains the other three, so it is the safe
-# choice and the one used from here on.
+# *Analysis of variance* compares the differences between months with the scatter within each, and so tests
+# whether the months share a mean. Applied to distances from each month's median, it tests whether they
+# share a spread. Type III B contains the other three, so it is the safe choice, and the model of the
+# logarithms always uses it.
 
 # %% tags=["remove-input"]
 for record, values in series.items():
@@ -299,12 +337,21 @@ for record, values in series.items():
         "varies" if p[name] < 0.05 else "could be constant" for name in ("mean", "sd")
     )
     # The coefficient of variation of logarithms changes with the unit of flow, so it decides nothing.
-    simplest = "II" if p["sd"] >= 0.05 else "I" if p["mean"] >= 0.05 else "III B"
-    if simplest == "III B" and record not in logs and p["cv"] >= 0.05:
-        simplest = "III A"
+    if p["sd"] >= 0.05:
+        simplest = (
+            "Type II would do"
+            if p["mean"] < 0.05
+            else "The record shows no clear seasons"
+        )
+    elif p["mean"] >= 0.05:
+        simplest = "Type I would do"
+    elif record not in logs and p["cv"] >= 0.05:
+        simplest = f"The coefficient of variation could be constant ({p_is(p['cv'])}), so type III A would do"
+    else:
+        simplest = "That calls for type III B"
     page.say(
         f"At {literal(record.name)} the mean of the {kind[record]} {mean} through the year "
-        f"({p_is(p['mean'])}) and their spread {sd} ({p_is(p['sd'])}). The tests point to type {simplest}."
+        f"({p_is(p['mean'])}) and their spread {sd} ({p_is(p['sd'])}). {simplest}."
     )
 for record, values in series.items():
     table = (
@@ -342,7 +389,8 @@ if page.published:
 # \mu_m = \bar\mu + \sum_j \Big(A_j \cos\frac{2\pi j m}{12} + B_j \sin\frac{2\pi j m}{12}\Big),
 # $$
 #
-# in which harmonic $j$ makes $j$ cycles a year. All six would return the twelve values exactly. The
+# in which $\bar\mu$ is the average of the twelve and *harmonic* $j$ is a wave with $j$ cycles a year.
+# All six would return the twelve values exactly. The
 # strongest are kept until they explain more than $1 - 0.033\sqrt{12/(cn)}$ of the variance, for $n$
 # years, with $c = 1$ for the mean and $c = 2$ for the standard deviation.
 
@@ -385,7 +433,7 @@ page.figure(
 page.table(
     pd.DataFrame(
         summary, ["Harmonics, strongest first", "Variance explained"]
-    ).T.rename_axis(["Station", ""]),
+    ).T.rename_axis(["Station", "Statistic"]),
     "harmonics",
     "The significant harmonics.",
     digits={"Variance explained": ".1%"},
@@ -435,17 +483,19 @@ memory = show_dependence(
 # equations:
 #
 # $$
-# r_k = \sum_{j=1}^{p} a_j\, r_{|k-j|} \quad (k = 1, \dots, p), \qquad s^2 = 1 - \sum_{j=1}^{p} a_j r_j .
+# r_k = \sum_{j=1}^{p} \phi_j\, r_{|k-j|} \quad (k = 1, \dots, p),
+# \qquad \sigma_\varepsilon^2 = 1 - \sum_{j=1}^{p} \phi_j r_j .
 # $$
 #
-# For AR(1) this is simply $a_1 = r_1$, and the correlation at lag $k$ is $r_1^k$. A higher order always
-# explains a little more. The order chosen is the one with the lowest *Bayesian information criterion*,
-# $N \ln s^2 + p \ln N$, which charges for each coefficient.
+# Here $r_0 = 1$. For AR(1) they give $\phi_1 = r_1$, and the correlation at lag $k$ is $r_1^k$.
+# A higher order always explains a little more. The order chosen is the one with the lowest
+# *Bayesian information criterion*, $N \ln \sigma_\varepsilon^2 + p \ln N$,
+# which charges for each coefficient.
 
 # %%
 from hydrolib.structure.autoregression import fit_autoregression
 
-# `z` holds each record's standardised series.
+# `z` holds each record's standardised series. The residuals are the noise.
 fits = {record: fit_autoregression(z[record]) for record in records}
 noise = {record: fits[record].residuals(z[record]) for record in records}
 
@@ -456,8 +506,11 @@ for record in records:
     page.say(
         f"At {literal(record.name)}, $r_1 = {r[0]:.3f}$. Orders {listing(explained.index)} explain "
         f"{listing(percent(share, 1) for share in explained)} of the variance, and **AR({fit.order})** is "
-        f"chosen. At a lag of twelve months the record has a correlation of {number(round(r[11], 2), 2)}, "
-        f"where AR(1) would have {r[0] ** 12:.3f}."
+        f"chosen. At a lag of twelve months the record has a correlation of {decimals(r[11])}, "
+        f"where AR(1) would have {r[0] ** 12:.2f}."
+        + " Dry months hide how low $z$ went, which weakens these correlations. The generator corrects for "
+        "that, so its order and coefficients can differ."
+        * bool(models[record].dry_share.any())
     )
 left_over = show_dependence(
     noise,
@@ -472,10 +525,10 @@ page.say(
     "together. "
     + " ".join(
         f"At {literal(record.name)}, {percent(found.share_outside)} of the lags are outside the band and the "
-        f"test {'rejects' if found.p < 0.05 else 'accepts'} independence ({p_is(found.p)})."
+        f"test {'rejects' if found.p < 0.05 else 'does not reject'} independence ({p_is(found.p)})."
         for record, found in left_over.items()
     )
-    + " A rejection means that the river has memory which the generated flows will lack."
+    + " A rejection suggests that the river has memory which the generated flows will lack."
     * any(found.p < 0.05 for found in left_over.values())
 )
 
@@ -501,14 +554,15 @@ by_month = {
     record: pd.Series(monthly_correlation(z[record]), MONTH_NAMES) for record in records
 }
 for record, r in by_month.items():
-    periodic = compare_orders(
-        lag_correlations(z[record], periodic=True), len(z[record])
-    ).bic.min()
+    own = lag_correlations(z[record], periodic=True)
+    periodic = compare_orders(own, len(z[record])).bic.min()
     constant = compare_orders(lag_correlations(z[record]), len(z[record])).bic.min()
     page.say(
-        f"At {literal(record.name)} the correlation with the next month runs from {number(r.min(), 2)} in "
-        f"{r.idxmin()} to {number(r.max(), 2)} in {r.idxmax()}. The information criterion prefers "
+        f"At {literal(record.name)} the correlation with the next month runs from {decimals(r.min())} in "
+        f"{r.idxmin()} to {decimals(r.max())} in {r.idxmax()}. The information criterion prefers "
         f"{'periodic' if periodic < constant else 'constant'} coefficients."
+        + f" For that comparison, correlations are limited to {MAX_PERIODIC_CORRELATION}."
+        * bool(abs(own).max() >= MAX_PERIODIC_CORRELATION)
     )
 page.table(
     pd.concat(
@@ -532,7 +586,8 @@ page.table(
 # in its place. If the sample piles up at its smallest value, the law keeps the sample's mean and
 # variance instead. The table says when either happens.
 #
-# Akaike's criterion (AIC) ranks the fits, charging for the third parameter. Two tests ask whether a fit is
+# Akaike's criterion (AIC) ranks the fits, charging for the third parameter; lower is better.
+# Two tests ask whether a fit is
 # good at all. The $\chi^2$ test compares counts $N_i$ in $J$ equally likely classes. The Kolmogorov–Smirnov
 # test takes the widest gap between the sample's distribution function $F_N$ and the law's $F$:
 #
@@ -581,8 +636,8 @@ if page.published:
         f"search for the lower bounds ran off to {number(as_printed.bound['lognormal'])} and "
         f"{number(as_printed.bound['gamma'])}, where both skewed laws are all but normal. The maxima lie at "
         f"{listing(number(laws[second].parameters[name]['bound']) for name in FAMILIES[1:])}.\n\n"
-        "The printed P(χ²) and P(SK) are one minus a p-value, so a *small* number is a good fit. "
-        "Neither allows fully for the fitting. Read from Kolmogorov's table, the normal law at "
+        "The thesis writes SK for KS. Its P(χ²) and P(SK) are one minus a p-value, so a *small* number is "
+        "a good fit. Neither allows fully for the fitting. Read from Kolmogorov's table, the normal law at "
         f"{second.name} passes with {p_is(1 - as_printed['P(SK)']['normal'])}; resampling gives "
         f"{p_is(laws[second].p_ks['normal'])}.",
     )
@@ -646,20 +701,24 @@ if long_records:
     for record, found in yearly.items():
         inside = found.lower[0] <= found.r[0] <= found.upper[0]
         year_laws = compare_laws(year_noise[record], resamples=resamples, seed=seed)
-        page.say(
-            f"At {literal(record.name)} one year's correlation with the next is {number(found.r[0], 2)}, "
-            f"{'inside' if inside else 'outside'} the limits of {number(found.lower[0], 2)} and "
-            f"{number(found.upper[0], 2)}. "
-            + (
-                f"A record of {record.years} years can neither show a modest memory nor rule it out. "
-                if inside
-                else "That is evidence of memory from year to year. "
+        r, reach = found.r[0], (found.upper[0] - found.lower[0]) / 2
+        if inside:
+            reading = (
+                f"Chance could explain it, yet {record.years} years cannot rule out a true correlation "
+                f"as high as {min(r + reach, 0.9):.1f}."
             )
-            + f"For the noise, {read_laws(year_laws)}"
+        elif r > 0:
+            reading = "That is evidence of memory from year to year, or of a change in the river."
+        else:
+            reading = "Wet and dry years have alternated more than chance would usually have them."
+        page.say(
+            f"At {literal(record.name)} one year's correlation with the next is {decimals(r)}, "
+            f"{'inside' if inside else 'outside'} the limits of {decimals(found.lower[0])} and "
+            f"{decimals(found.upper[0])}. {reading} For the noise, {read_laws(year_laws)}"
         )
         show_laws(record, year_laws, "annual-laws", "the annual noise", fold=True)
 else:
-    page.say("The record is too short for this step.")
+    page.say("This step needs at least 10 whole years that vary.")
 
 # %% tags=["book-only", "remove-input"]
 if page.published:
@@ -671,7 +730,7 @@ if page.published:
         f"The thesis calls both annual series dependent because {listing(f'{v:g}%' for v in outside)} of "
         "their lags are outside its limits. Independent years would leave 10% outside those limits. Its "
         "Tables 15 and 16 come back only with a correction that it does not mention, "
-        "$a_1 = (r_1 (n-1) + 1)/(n-4)$, for the bias of $r_1$ in a short sample.",
+        "$\\phi_1 = (r_1 (n-1) + 1)/(n-4)$, for the bias of $r_1$ in a short sample.",
     )
     page.table(
         thesis.annual_scale().rename(
@@ -699,11 +758,12 @@ from hydrolib import fit_model
 
 model = fit_model(records[0])
 flows = model.generate(years=50, traces=1000, seed=seed)  # m³/s, a row per trace
-print(model)
+print(f"{len(flows):,} traces of {flows.shape[1]} months")
 
 # %% [markdown]
-# Does it behave like the river? Generate many traces as long as the record, and see whether the record
-# could be one of them. The statistics that were not fitted are the real test, above all the droughts.
+# Each generated sequence is a *trace*. Do they behave like the river? Generate many as long as the record,
+# and see whether the record could be one of them.
+# The statistics that were not fitted are the real test, above all the droughts.
 
 # %%
 from hydrolib.structure.checks import check_model
@@ -714,9 +774,7 @@ checks = {record: check_model(record, models[record], seed=seed) for record in r
 for record, check in checks.items():
     if not models[record].dry_share.any():
         check = check.drop("share of dry months")
-    table = check.set_axis(
-        ["Record", "Traces, 2.5%", "Median", "97.5%", "Inside"], axis=1
-    )
+    table = check.set_axis(["Record", "Low", "Median", "High", "Inside"], axis=1)
     table = table.astype(object).map(
         lambda value: value if isinstance(value, bool) else number(value)
     )
@@ -728,7 +786,8 @@ for record, check in checks.items():
     page.table(
         table.rename_axis("Statistic"),
         page.slug(record, "check"),
-        f"The record of {literal(record.name)} against 1,000 generated traces of {record.years} years.",
+        f"The record of {literal(record.name)} against 1,000 generated traces of {record.years} years. "
+        "Low and high enclose 95% of the traces.",
     )
     missed = [
         f"the {name.replace('sd', 'standard deviation')}"
@@ -744,10 +803,12 @@ for record, check in checks.items():
     if too_mild or too_steady:
         reading += " **The generated years are too mild**, so a reservoir sized on them may be too small."
     own = models[record]
+    notes = own.notes[1:] if own.laws else own.notes  # the first has its own box above
     page.say(
-        f"The model is AR({own.dependence.order}) with {own.noise_family} noise. Its long-run mean is "
-        f"{number(own.mean_flow)} m³/s, against {number(record.mean_flow)} in the record. {reading} "
-        + literal(" ".join(own.notes[1:]))
+        f"The model of {literal(record.name)} is AR({own.dependence.order}), with φ = "
+        f"{listing(decimals(phi, 3) for phi in own.coefficients)}, and has {own.noise_family} noise. Its "
+        f"long-run mean is {number(own.mean_flow)} m³/s, against {number(record.mean_flow)} in the record. "
+        f"{reading} {literal(' '.join(notes))}"
     )
 
 # %% [markdown]

@@ -16,7 +16,7 @@ def plot_sufficiency(curves: Mapping[str, DeficitDistribution], ax: Axes | None 
     """The chance that each capacity in hm³ suffices, a line per labelled distribution."""
     ax = axes_or_new(ax)
     top = max(needed.quantile(0.995) for needed in curves.values())
-    top = top or max(needed.capacity[-1] for needed in curves.values())
+    top = top or max(needed.capacity[-1] for needed in curves.values()) or 1.0
     capacity = np.linspace(0, top, 300)
     for label, needed in curves.items():
         ax.plot(capacity, needed.cdf(capacity), label=label)
@@ -28,13 +28,20 @@ def plot_sufficiency(curves: Mapping[str, DeficitDistribution], ax: Axes | None 
 
 
 def plot_shapes(curves: Mapping[str, DeficitDistribution], ax: Axes | None = None) -> Axes:
-    """Standardised densities, without the chance of no deficit at all, over the normal density."""
+    """Standardised densities, without the chance of no deficit at all, over the normal density.
+
+    Each line's label gains its skewness. A deficit that hardly ever occurs has no line.
+    """
     ax = _standardised_axes(ax)
     for label, needed in curves.items():
-        if needed.std > 0:
+        if needed.cdf(0) < 0.99:
             edges = np.linspace(max(-needed.mean / needed.std, -3.5), 4.5, 90)
             density = np.diff(needed.cdf((needed.mean + needed.std * edges).clip(0))) / np.diff(edges)
-            ax.plot((edges[1:] + edges[:-1]) / 2, density, label=label)
+            ax.plot(
+                (edges[1:] + edges[:-1]) / 2,
+                density,
+                label=f"{label}: skew {needed.skew:.1f}".replace("-", "−"),
+            )
     return ax
 
 

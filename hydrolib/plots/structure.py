@@ -40,7 +40,7 @@ def plot_spectrum(
     ax.axhline(2 / steps_a_year, color=PALETTE[5], linestyle="--", linewidth=1)
     ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5]))
     ax.set(
-        xlabel="Frequency (cycles a year)", ylabel="Density (years)", ylim=(min(ax.get_ylim()[0], 0), None)
+        xlabel="Frequency (cycles a year)", ylabel="Variance density", ylim=(min(ax.get_ylim()[0], 0), None)
     )
     return ax
 
