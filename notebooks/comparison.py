@@ -30,7 +30,7 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from hydrolib import InputError, fit_model
+from hydrolib import fit_model
 from hydrolib.plots.comparison import plot_comparison
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
@@ -81,18 +81,7 @@ page = Chapter("comparison", stations)
 # are run only at the draft that the other chapters use.
 
 # %% tags=["remove-input"]
-records = []
-for record in page.having(years=10, method="The comparison of methods"):
-    try:
-        fit_model(record)
-        records.append(record)
-    except InputError as error:
-        page.say(
-            f"No flows can be generated for {literal(record.name)}. {literal(error)}"
-        )
-if not records:
-    page.records = []  # with none left, `require` ends the chapter
-    page.require(years=10, method="The comparison of methods")
+records = page.require(years=10, method="The comparison of methods", fit=fit_model)
 
 # %%
 from hydrolib import Draft

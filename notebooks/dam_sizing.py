@@ -388,16 +388,8 @@ for record in rainy:
 # - A disturbance must die away from one year to the next, or the model is not **stationary**.
 
 # %% tags=["remove-input"]
-orders = {}
-for record in page.having(years=10, method="The periodic model"):
-    try:
-        orders[record] = par_orders(record)
-    except InputError as error:
-        page.say(literal(error))
-records = list(orders)
-if not records:
-    page.records = []  # with none left, `require` ends the chapter
-    page.require(years=10, method="The periodic model")
+records = page.require(years=10, method="The periodic model", fit=par_orders)
+orders = {record: par_orders(record) for record in records}
 
 # %%
 models = {record: fit_model(record, kind="par") for record in records}

@@ -30,7 +30,7 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from hydrolib import InputError, sequent_peak
+from hydrolib import sequent_peak
 from hydrolib.plots.deficit import plot_lattice_shapes, plot_shapes, plot_sufficiency
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
@@ -108,16 +108,7 @@ print(f"A capacity of 1 suffices with probability {needed.cdf(1):.3f}.")
 # The method needs a law for the annual inflow. We fit the one that [Moran's chain](moran.ipynb) uses.
 
 # %% tags=["remove-input"]
-records = []
-for record in page.having(years=10, method="The deficit method"):
-    try:
-        annual_inflow(record)
-        records.append(record)
-    except InputError as error:
-        page.say(literal(error))
-if not records:
-    page.records = []  # with none left, `require` ends the chapter
-    page.require(years=10, method="The deficit method")
+records = page.require(years=10, method="The deficit method", fit=annual_inflow)
 
 # %%
 from hydrolib.storage.inflow_laws import annual_inflow

@@ -101,16 +101,11 @@ sequent_peak([4, 0, 4, 0], [1, 3, 1, 3]).capacity
 # share of the traces exceed.
 
 # %% tags=["remove-input"]
-records = []
-for record in page.having(years=10, method="The periodic model"):
-    try:
-        fit_model(record, kind="par", order=1)
-        records.append(record)
-    except InputError as error:
-        page.say(literal(error))
-if not records:
-    page.records = []  # with none left, `require` ends the chapter
-    page.require(years=10, method="The periodic model")
+records = page.require(
+    years=10,
+    method="The periodic model",
+    fit=lambda record: fit_model(record, kind="par", order=1),
+)
 
 # %%
 demand = Draft.parse(draft)

@@ -30,7 +30,6 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from hydrolib import InputError
 from hydrolib.plots.moran import plot_distribution, plot_monthly_content
 from hydrolib.plots.style import PALETTE, label_months, panels
 from hydrolib.publishing.chapter import Chapter
@@ -110,16 +109,7 @@ print(f"It fails in {chain.failure_probability:.1%} of the years.")
 # and variance instead ("by moments"). Years with no flow at all keep their own probability ("or dry").
 
 # %% tags=["remove-input"]
-records = []
-for record in page.having(years=10, method="Moran's chain"):
-    try:
-        annual_inflow(record)
-        records.append(record)
-    except InputError as error:
-        page.say(literal(error))
-if not records:
-    page.records = []  # with none left, `require` ends the chapter
-    page.require(years=10, method="Moran's chain")
+records = page.require(years=10, method="Moran's chain", fit=annual_inflow)
 
 # %%
 from hydrolib.storage.inflow_laws import annual_inflow, monthly_inflows

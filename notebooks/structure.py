@@ -31,7 +31,7 @@ resamples = 99  # behind each p-value of a test of fit
 import numpy as np
 import pandas as pd
 
-from hydrolib import InputError, fit_model
+from hydrolib import fit_model
 from hydrolib.plots.structure import (
     plot_correlogram,
     plot_cycle,
@@ -189,16 +189,8 @@ def read_laws(laws):
 # that has not changed. One under 0.05 is called *significant at the 5% level*.
 
 # %% tags=["remove-input"]
-models = {}
-for record in page.having(years=4, method="A model of monthly flows"):
-    try:
-        models[record] = fit_model(record)
-    except InputError as error:
-        page.say(f"No model can be fitted to {literal(record.name)}. {literal(error)}")
-records, long_records = list(models), []
-if not records:
-    page.records = []  # with none left, `require` ends the chapter
-    page.require(years=4, method="A model of monthly flows")
+records = page.require(years=4, method="A model of monthly flows", fit=fit_model)
+models, long_records = {record: fit_model(record) for record in records}, []
 for record in records:
     if record.years >= 10 and record.annual.nunique() >= 3:
         long_records.append(record)

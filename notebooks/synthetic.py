@@ -33,7 +33,6 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from hydrolib import InputError
 from hydrolib.plots.style import panels
 from hydrolib.plots.synthetic import plot_frequencies, plot_repetitions
 from hydrolib.publishing.chapter import Chapter
@@ -93,18 +92,7 @@ print(f"A capacity of 3 fails in {np.mean(needed > 3):.0%} of the traces.")
 # returns the storage that each one needs.
 
 # %% tags=["remove-input"]
-records = []
-for record in page.having(years=10, method="Generating synthetic records"):
-    try:
-        fit_model(record)
-        records.append(record)
-    except InputError as error:
-        page.say(
-            f"No flows can be generated for {literal(record.name)}. {literal(error)}"
-        )
-if not records:
-    page.records = []  # with none left, `require` ends the chapter
-    page.require(years=10, method="Generating synthetic records")
+records = page.require(years=10, method="Generating synthetic records", fit=fit_model)
 
 # %%
 from hydrolib.storage.synthetic import synthetic_capacities

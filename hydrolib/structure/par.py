@@ -13,7 +13,7 @@ from hydrolib.records.record import Record
 from hydrolib.results import Result
 from hydrolib.structure.autoregression import ORDERS, Autoregression, choose_autoregression, lag_correlations
 from hydrolib.structure.correlation import correlogram
-from hydrolib.structure.marginals import latent_correlations, normal_scores
+from hydrolib.structure.marginals import MAX_CORRELATION, latent_correlations, normal_scores
 
 # Below 0 the flows would have no finite mean; far above 1 much of the law would fall below zero flow.
 POWERS = (0.0, 2.0)
@@ -184,7 +184,7 @@ class ParModel(Result):
                 f"About one generated month in {float(f'{1 / self.clipped_share:.2g}'):,.0f} falls below the "
                 "range of the transform. It gets half of that calendar month's lowest flow on record."
             )
-        return tuple(notes)
+        return (*notes, *self.dependence.limit_notes(MAX_CORRELATION))
 
     @property
     def aic(self) -> float:
