@@ -16,11 +16,11 @@ sphinx:
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
+    default_role: code
     html_copy_source: false
     html_show_sourcelink: false
     myst_heading_anchors: 3
     napoleon_use_ivar: true
-    smartquotes: false  # a station's name prints as typed
     html_theme_options:
       navbar_persistent: []
       use_download_button: false

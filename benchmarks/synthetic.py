@@ -5,9 +5,9 @@ import sys
 
 from timing import Measurement
 
-# A fresh process, so that the peak is this work's own. ru_maxrss is in bytes on macOS and kB elsewhere.
+# A fresh process, read through Linux's VmHWM: ru_maxrss would inherit the peak of the one that starts it.
 _SCRIPT = """
-import resource, sys, time
+import time
 from hydrolib import fit_model, read_record
 from hydrolib.storage.synthetic import synthetic_capacities
 
@@ -17,7 +17,7 @@ for traces in (10_000, 100_000):
     start = time.process_time()
     synthetic_capacities(record, model, ["60%"], years=50, traces=traces)
     print(time.process_time() - start)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) * 1024 / 1e6)
 """
 
 

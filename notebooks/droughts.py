@@ -55,7 +55,7 @@ plots.draw_drought_chain(ax)
 page.figure(
     figure,
     "chain",
-    "From the weather to a low flow, after the paper's unnumbered diagram.",
+    "From the weather to a low flow.",
     alt="Five boxes joined by arrows: dry weather, drier soil, less recharge, lower water table, low flow.",
     rebuilds="guevara figure A",
 )

@@ -31,6 +31,7 @@ seed = 0
 import numpy as np
 import pandas as pd
 
+from hydrolib import Draft, split_sample
 from hydrolib.plots.design import METHODS, plot_calibration, plot_cases
 from hydrolib.plots.style import decimal_years, panels
 from hydrolib.publishing.chapter import Chapter
@@ -59,73 +60,90 @@ page = Chapter("fifty_years", stations)
 from hydrolib import read_record, sequent_peak, simulate, size_reservoir
 
 answers, later = {}, {}
-for record in page.records:
+for record in page.records if page.published else []:
     answers[record] = size_reservoir(record, draft, risk=risk, seed=seed)
     modern = read_record(f"{record.key}-ons")
     later[record] = modern.volumes[record.monthly.index[-1] + 1 :]
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(later), columns=1, height=2.8)
-rows, readings = {}, []
-for ax, (record, inflow) in zip(axes, later.items(), strict=True):
-    answer, factors = answers[record], hm3_per_m3s(inflow.index)
-    wanted = answer.draft_m3s * factors
-    need = sequent_peak(inflow, wanted, cycles=1)
-    ax.fill_between(
-        decimal_years(inflow.index),
-        need.deficit,
-        color=page.colour(record),
-        lw=0,
-        label="Deficit",
-    )
-    for method, capacity in answer.by_method()["capacity_hm3"].iloc[1:].items():
-        ax.axhline(capacity, color=METHODS[method][0], ls="--", lw=1.2, label=method)
-        short = inflow.index[simulate(inflow, wanted, capacity).failed]
-        rows[record.name, method] = (
-            capacity,
-            len(short),
-            month(short[0]) if len(short) else "none",
+if page.published:
+    figure, axes = panels(len(later), columns=1, height=2.8)
+    rows, readings = {}, []
+    for ax, (record, inflow) in zip(axes, later.items(), strict=True):
+        answer, factors = answers[record], hm3_per_m3s(inflow.index)
+        wanted = answer.draft_m3s * factors
+        need = sequent_peak(inflow, wanted, cycles=1)
+        ax.fill_between(
+            decimal_years(inflow.index),
+            need.deficit,
+            color=page.colour(record),
+            lw=0,
+            label="Deficit",
         )
-    ax.set(title=record.name, xlabel="Year", ylabel="Volume (hm³)", ylim=(0, None))
-    ax.yaxis.set_major_formatter("{x:,.0f}")
+        for method, capacity in answer.by_method()["capacity_hm3"].iloc[1:].items():
+            ax.axhline(
+                capacity, color=METHODS[method][0], ls="--", lw=1.2, label=method
+            )
+            short = inflow.index[simulate(inflow, wanted, capacity).failed]
+            rows[record.name, method] = (
+                capacity,
+                len(short),
+                month(short[0]) if len(short) else "none",
+            )
+        ax.set(title=record.name, xlabel="Year", ylabel="Volume (hm³)", ylim=(0, None))
+        ax.yaxis.set_major_formatter("{x:,.0f}")
 
-    _, failures, first = rows[record.name, "1977 method"]
-    verdict = (
-        f"falls short in {plural(failures, 'month')}, starting in {first}"
-        if failures
-        else "never fails"
+        _, failures, first = rows[record.name, "1977 method"]
+        verdict = (
+            f"falls short in {plural(failures, 'month')}, starting in {first}"
+            if failures
+            else "never fails"
+        )
+        drought, change = (
+            need.critical_period(),
+            inflow.sum() / factors.sum() / record.mean_flow - 1,
+        )
+        readings.append(
+            f"**{record.name}** ran {percent(abs(change))} {'above' if change > 0 else 'below'} the thesis' "
+            f"mean. Its worst drawdown, from {month(inflow.index[drought.first])} to "
+            f"{month(inflow.index[drought.last])}, needed {number(need.capacity)} hm³, or "
+            f"{number(need.capacity / answer.sequent_peak_hm3, 2)} times the need of the thesis' record. "
+            f"The reservoir of the 1977 method {verdict}."
+        )
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4
     )
-    drought, change = (
-        need.critical_period(),
-        inflow.sum() / factors.sum() / record.mean_flow - 1,
+    page.figure(
+        figure,
+        "deficits",
+        f"The deficit below full in the years after the thesis, at a draft of {draft} of the thesis' mean. "
+        "A reservoir empties where the deficit reaches its dashed line.",
+        alt="Deficit against time at each station, with horizontal lines at three capacities.",
     )
-    readings.append(
-        f"**{record.name}** ran {percent(abs(change))} {'above' if change > 0 else 'below'} the thesis' "
-        f"mean. Its worst drawdown, from {month(inflow.index[drought.first])} to "
-        f"{month(inflow.index[drought.last])}, needed {number(need.capacity)} hm³, or "
-        f"{number(need.capacity / answer.sequent_peak_hm3, 2)} times the need of the thesis' record. "
-        f"The reservoir of the 1977 method {verdict}."
+    page.say("\n\n".join(readings))
+    table = pd.DataFrame(
+        rows.values(),
+        list(map(": ".join, rows)),
+        ["Capacity (hm³)", "Months short", "First"],
     )
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
-page.figure(
-    figure,
-    "deficits",
-    f"The deficit below full in the years after the thesis, at a draft of {draft} of the thesis' mean. "
-    "A reservoir empties where the deficit reaches its dashed line.",
-    alt="Deficit against time at each station, with horizontal lines at three capacities.",
-)
-page.say("\n\n".join(readings))
-table = pd.DataFrame(
-    rows.values(),
-    list(map(": ".join, rows)),
-    ["Capacity (hm³)", "Months short", "First"],
-)
-page.table(
-    table.rename_axis("Reservoir"),
-    "designs",
-    f"Reservoirs sized on the thesis' records and run to the end of 2019. Both models state a risk of "
-    f"{percent(risk)} in 50 years.",
-)
+    page.table(
+        table.rename_axis("Reservoir"),
+        "designs",
+        f"Reservoirs sized on the thesis' records and run to the end of 2019. Both models state a risk of "
+        f"{percent(risk)} in 50 years.",
+    )
+elif own := page.having(years=20, method="The split-sample test"):
+    cases = split_sample(own, [Draft.parse(draft)], risk=risk, seed=seed).cases
+    page.say(
+        "No later flows are at hand for these stations, so each record is cut in half instead."
+    )
+    page.table(
+        cases[
+            ["station", "direction", "method", "design", "needed", "exceeded"]
+        ].rename(columns=str.title),
+        "halves",
+        "Storage designed on one half and needed in the other, in months of mean flow.",
+    )
 
 # %% [markdown]
 # Was that bad luck, within the stated risk? Ask each model how often its own futures need as much
@@ -135,13 +153,18 @@ page.table(
 from hydrolib.storage.split_sample import MODELS
 from hydrolib.storage.synthetic import synthetic_capacities
 
-record = page.records[0]
-inflow, years = later[record], len(later[record]) // 12
-wanted = answers[record].draft_m3s * hm3_per_m3s(inflow.index)
-needed = sequent_peak(inflow, wanted, cycles=1).capacity
-for name, fit in MODELS.items():
-    needs = synthetic_capacities(record, fit(record), [draft], years=years, seed=seed)
-    print(f"{record.name}, {name}: {(needs[draft] >= needed).sum()} of {len(needs):,}")
+if page.published:
+    record = page.records[0]
+    inflow, years = later[record], len(later[record]) // 12
+    wanted = answers[record].draft_m3s * hm3_per_m3s(inflow.index)
+    needed = sequent_peak(inflow, wanted, cycles=1).capacity
+    for name, fit in MODELS.items():
+        needs = synthetic_capacities(
+            record, fit(record), [draft], years=years, seed=seed
+        )
+        print(
+            f"{record.name}, {name}: {(needs[draft] >= needed).sum()} of {len(needs):,}"
+        )
 
 # %% [markdown]
 # A model that gives almost no chance to what then happens is in trouble. Still, this is one river,
@@ -165,7 +188,7 @@ for name, fit in MODELS.items():
 # lowest mean score goes to the design whose risk really is $p$.
 
 # %%
-from hydrolib.storage.split_sample import ons_posts, split_sample
+from hydrolib.storage.split_sample import ons_posts
 
 posts = ons_posts()
 test = split_sample(
@@ -258,7 +281,7 @@ page.say(
 #   other regions may be less persistent.
 # - **Natural flows are computed.** Parts of some series are reconstructed and some posts are
 #   artificial. Errors there, and changes in land use, look like persistence.
-# - **ONS has revised the thesis' records**, most of all the 1930s at Três Marias. The first half of
+# - **ONS has revised the thesis' records**, most of all in the 1930s. The first half of
 #   this chapter joins two editions of each river.
 # - **It is one country and one century.** Where years cluster less, the design model oversizes, and
 #   the 1977 method can have the better score. To test your region, pass its records to `split_sample`.

@@ -76,6 +76,7 @@ def _stage(edition: Edition, stage: Path, cache: Path, progress: Progress) -> li
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     if edition.is_report:
         config["title"] = "Reservoir capacity: station report"
+        config["sphinx"]["config"]["smartquotes"] = False  # a station's name prints as typed
     _write(stage / "_config.yml", yaml.safe_dump(config))
     _write(stage / "_toc.yml", yaml.safe_dump(dict(edition.toc)))
     for file in (ROOT / "book" / "_static").iterdir():

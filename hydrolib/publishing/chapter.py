@@ -204,7 +204,7 @@ class Chapter:
             credits.append(item_name(source, kind, numbers))
         credit = f"{listing(credits)} of {SOURCES[source]}"
         if source != "thesis" and set(ids) <= _unavailable():
-            return f"{caption} Stands in for {credit}, whose data were not published.", ids
+            return f"{caption} Stands in for {credit}, whose inputs were not published.", ids
         return f"{caption} Rebuilds {credit}.", ids
 
     def _png(self, figure: Figure) -> str:

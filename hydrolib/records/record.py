@@ -21,6 +21,17 @@ class Record:
 
     Make one with `read_record` or `Record.from_series`.
 
+    Attributes
+    ----------
+    name
+        The station's name.
+    flow
+        A Series in m³/s, with every day or month of the span and NaN where one is missing.
+    rainfall
+        A Series in mm per step on the same index, or None.
+    area
+        The basin's area in km², or None.
+
     Examples
     --------
     >>> from hydrolib import read_record
@@ -169,7 +180,7 @@ class Record:
 
     @cached_property
     def by_year(self) -> pd.DataFrame:
-        """The whole water years of `monthly`: a row per starting year, a column per month number."""
+        """The whole water years of `monthly`, with a row per starting year and a column per month number."""
         skip = (self.water_year - self.monthly.index[0].month) % 12
         years = max(len(self.monthly) - skip, 0) // 12
         whole = self.monthly.iloc[skip : skip + 12 * years]

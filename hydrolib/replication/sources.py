@@ -16,6 +16,8 @@ def anchor_id(source: str, kind: str, number: str) -> str:
 
 def item_name(source: str, kind: str, numbers: list[str]) -> str:
     """Such as "Table 26", "Figures 1–4", "Tables 19 and 21" or "Annex A"."""
+    if kind == "figure" and not numbers[0].isdigit():
+        return "the unnumbered diagram"
     one, many = ("Annex", "Annexes") if source == "horque" else (kind.title(), f"{kind.title()}s")
     if len(numbers) == 1:
         return f"{one} {numbers[0]}"
