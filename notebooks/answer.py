@@ -132,4 +132,4 @@ for record in page.records:
 #
 # - [Design](design.ipynb) explains the risk and what moves it.
 # - [Sequent peak](sequent_peak.ipynb) shows the drought that sets the record's own need.
-# - [Synthetic records](synthetic.ipynb) gives the 1977 method.
+# - [Synthetic records](synthetic.ipynb) explains the 1977 method.

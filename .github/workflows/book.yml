@@ -15,8 +15,6 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
-        with:
-          fetch-depth: 0 # the install check clones this checkout
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

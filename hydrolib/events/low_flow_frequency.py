@@ -143,7 +143,9 @@ def fit_low_flows(minima: ArrayLike, law: str = "weibull", method: str = "likeli
     values = np.sort(values)
     flowing = values[values > 0]
     if len(flowing) < FEWEST_MINIMA:
-        raise TooShort(f"A law needs {FEWEST_MINIMA} annual minima above zero; there are {len(flowing)}.")
+        raise TooShort(
+            f"A law needs {FEWEST_MINIMA} annual minima above zero; the record has {len(flowing)}."
+        )
     if flowing[-1] < flowing[0] * (1 + 1e-9):
         raise InputError("Every minimum above zero is the same, as below a dam, so no law can be fitted.")
     note = ""

@@ -156,7 +156,8 @@ class Chapter:
         name, alt = self._id(slug), " ".join(unescaped(alt).split())
         caption, ids = self._credited(caption, rebuilds)
         image = f"figures/{name}.png"
-        block = myst.directive("figure", image, caption, name=f"figure-{name}", alt=alt)
+        # Given a width, Sphinx links the picture to its full size, which a phone needs.
+        block = myst.directive("figure", image, caption, name=f"figure-{name}", alt=alt, width="100%")
         if fold:
             block = myst.directive("dropdown", _fold_title("Figure", caption, fold), block)
         book = {"myst": myst.anchors(ids) + block, "image": image}

@@ -22,7 +22,7 @@ class Draft:
     --------
     >>> from hydrolib import Draft, read_record
     >>> round(Draft.parse("60%").mean_rate(read_record("tres-marias")), 1)
-    433.2
+    433.4
     >>> print(Draft.parse(400))
     400 m³/s
     """

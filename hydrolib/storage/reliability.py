@@ -45,8 +45,9 @@ def storage_for(
 
     Notes
     -----
-    The answer holds for these inflows only. A draft above the mean inflow gets a finite answer because
-    the full start is mined; no capacity sustains such a draft. Time and annual answers without lake or
+    The answer holds for these inflows only. No storage sustains a supply (reliability times draft) above
+    the mean inflow, and `InputError` is raised if that is so of every trace; among wetter traces, such a
+    one gets the capacity that its full start can mine. Time and annual answers without lake or
     hedging are exact, and the rest are searched for. Under hedging a larger reservoir also rations
     earlier, so the capacity found meets the target but a smaller one might too.
 
@@ -59,6 +60,12 @@ def storage_for(
     """
     inflow, draft = as_volumes(inflow, draft)
     _check_target(reliability, measure)
+    # A lake may gain rain, so only a sealed reservoir can be refused beforehand.
+    if lake is None and (inflow.sum(axis=-1) < reliability * draft.sum(axis=-1) * (1 - ROUNDING)).all():
+        raise InputError(
+            f"No storage sustains a draft of {draft.mean():.6g} at a reliability of {reliability:g}: "
+            f"the mean inflow is only {inflow.mean():.6g}. Lower the draft or the reliability."
+        )
     if lake is None and hedging is None and measure != "volumetric":
         capacity = _exact_storage(inflow, draft, reliability, steps_per_year if measure == "annual" else None)
     else:

@@ -106,3 +106,9 @@ def test_an_unknown_measure_and_an_empty_pattern_are_refused():
         yield_for([1, 2], 1, 0.9, measure="monthly")
     with pytest.raises(InputError, match="pattern"):
         yield_for([1, 2], 1, 0.9, pattern=0)
+
+
+def test_a_supply_above_the_mean_inflow_is_refused():
+    with pytest.raises(InputError, match="No storage sustains"):
+        storage_for([5, 5, 1, 1], 3.5, 1)
+    assert storage_for([5, 5, 1, 1], 3.5, 0.75) == 2.5
