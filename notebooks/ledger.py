@@ -61,7 +61,7 @@ page.table(
 # 2. **Inflow rounded up** (thesis, 4.5 and 4.6). This adds 5% of the mean, and
 #    [Moran's chain](moran.ipynb) understates the risk of failure.
 # 3. **Lost probability put in the full state** (thesis, 4.5). In the [monthly chain](moran.ipynb) the
-#    reservoir seems to be full at the end of the dry season.
+#    reservoir seems sometimes to be full at the end of the dry season, when it all but never is.
 # 4. **Low flows cut off at 60 months** (thesis, 4.3). [Stall's method](low_flows.ipynb) then
 #    understates the storage at high drafts.
 # 5. **Coefficients of the wrong series** (Horque). Those of the raw volumes are applied to the
@@ -83,7 +83,10 @@ page.table(
 #
 # An erratum is demonstrated in one of two ways. For a slip, the intended number must agree with the
 # recomputation and be one typing fault away from the print. For an error, recomputing the table
-# with that error must give the print. The sources were read from scanned text, so a slip may be the
+# with that error must give the print; or, where the source used more digits than it printed, the
+# print must lie in the range that those digits allow.
+#
+# The sources were read from scanned text, so a slip may be the
 # scanner's and not the author's. That text has no images: figures are drawn from their captions.
 # The thesis' Tables 1 and 2 and Horque's annex A are inputs, so their cells show only that the data
 # are unchanged.

@@ -22,7 +22,7 @@ def items(entries: list[Entry]) -> pd.DataFrame:
         cells = ", ".join(f"{count} {status}" for status, count in entry.counts.items() if count)
         # Plain HTML, because Sphinx does not know these anchors as labels.
         link = Markup(f'<a href="{entry.item.anchor}">{literal(entry.item.name).replace(" ", "&nbsp;")}</a>')
-        rows.append({"Item": link, "Subject": entry.item.title, "Cells": cells, "Remark": entry.note})
+        rows.append({"Item": link, "Subject": f"{entry.item.title}. {entry.note}", "Cells": cells})
     return pd.DataFrame(rows)
 
 
