@@ -172,10 +172,11 @@ def _judge(
     cause, intended = erratum["cause"], erratum["intended"]
     if cause == "unexplained":
         return "unexplained", erratum["reason"]
-    if cause == "slip":
-        shown = is_typing_fault(printed, intended) and agreement(intended, computed) in AGREEING
+    value = computed if cause == "slip" else explained.get(cause)
+    if intended:  # a slip, alone or on top of an error
+        shown = is_typing_fault(printed, intended) and agreement(intended, value) in AGREEING
     else:
-        shown = agreement(printed, explained.get(cause)) in AGREEING
+        shown = agreement(printed, value) in AGREEING
     if not shown:
         return "mismatch", f"The listed cause ({cause}) does not give the printed value."
     return "erratum", erratum["reason"]

@@ -42,6 +42,9 @@ def test_a_typing_fault_is_one_key_or_a_power_of_ten():
         (47.11, "a,x,slip,47.11,why", "mismatch"),
         (47.11, "a,x,right cause,,why", "erratum"),
         (47.11, "a,x,wrong cause,,why", "mismatch"),
+        (47.11, "a,x,wrong cause,36.58,why", "mismatch"),
+        (47.11, "a,x,mistyped cause,36.58,why", "erratum"),
+        (47.11, "a,x,slip,,why", "mismatch"),
         (47.11, "a,x,unknown cause,,why", "mismatch"),
         (47.11, "a,x,unexplained,,why", "unexplained"),
         (26.58, "b,x,unexplained,,why", "mismatch"),
@@ -58,7 +61,7 @@ def test_an_erratum_counts_only_when_it_is_demonstrated(tmp_path, monkeypatch, c
     def giving(value):
         return lambda: pd.DataFrame({"x": [value]}, index=["a"])
 
-    causes = {"right cause": giving(26.58), "wrong cause": giving(30.0)}
+    causes = {"right cause": giving(26.58), "wrong cause": giving(30.0), "mistyped cause": giving(36.58)}
     item = ledger.Item("thesis", "table", "1", "A table", "page", giving(computed), causes)
     assert ledger.check(item).cells[-1].status == status
 
