@@ -46,7 +46,8 @@ def print_page(browser: str, page: Path) -> Path:
     target = page.with_suffix(".pdf")
     # The ledger's links name other pages, which are all this one here.
     html = re.sub(r'href="\w+\.html#', 'href="#', page.read_text(encoding="utf-8"))
-    page.write_text(html, encoding="utf-8")
+    # A link to a full-size picture would point into the scratch folder.
+    page.write_text(re.sub(r' href="_images/[^"]*"', "", html), encoding="utf-8")
     # Chromium refuses to start its sandbox as root.
     as_root = ["--no-sandbox"] if os.name == "posix" and os.geteuid() == 0 else []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:

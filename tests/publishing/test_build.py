@@ -79,7 +79,14 @@ def test_the_students_edition_leaves_no_solution_behind(tiny):
 
 
 def test_the_pdf_has_rendered_maths_and_page_numbers(tiny, browser_path):
+    picture = """
+from hydrolib.plots.style import panels
+from hydrolib.publishing.chapter import Chapter
+Chapter("one", stations).figure(panels()[0], "empty", "Empty axes.", alt="Empty axes.")
+"""
+    tiny.source("one").write_text(CHAPTER + picture)
     run(tiny, with_pdf=True)
+    assert b"file://" not in (tiny.root / "out" / "book.pdf").read_bytes()
     pages = [page.extract_text() for page in PdfReader(tiny.root / "out" / "book.pdf").pages]
     assert "√" in pages[-1]
     assert "sqrt" not in pages[-1]
