@@ -151,7 +151,7 @@ def _step(stamps: np.ndarray) -> str:
     """``"M"``, ``"D"``, or ``"s"`` for several readings a day."""
 
     def spacing(unit: str, quantile: float) -> float:
-        steps = np.diff(np.unique(stamps.astype(f"datetime64[{unit}]")).astype(np.int64))
+        steps: np.ndarray = np.diff(np.unique(stamps.astype(f"datetime64[{unit}]")).astype(np.int64))
         return float(np.quantile(steps, quantile, method="lower")) if len(steps) else np.nan
 
     if stamps.dtype == "datetime64[M]" or spacing("D", 0.25) >= 28:
