@@ -167,9 +167,11 @@ def _judge(
     status = agreement(printed, computed)
     if erratum is None:
         return status, "It differs, and the errata file does not list it." if status == "mismatch" else ""
+    cause, intended = erratum["cause"], erratum["intended"]
+    if status == "rounding" and agreement(printed, explained.get(cause)) == "match":
+        return "erratum", erratum["reason"]  # the error is small here, but it accounts for the last digit
     if status != "mismatch":
         return "mismatch", "The errata file lists it, but it does not differ."
-    cause, intended = erratum["cause"], erratum["intended"]
     if cause == "unexplained":
         return "unexplained", erratum["reason"]
     value = computed if cause == "slip" else explained.get(cause)

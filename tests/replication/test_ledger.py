@@ -47,6 +47,10 @@ def test_a_typing_fault_is_one_key_or_a_power_of_ten():
         (47.11, "a,x,slip,,why", "mismatch"),
         (47.11, "a,x,unknown cause,,why", "mismatch"),
         (47.11, "a,x,unexplained,,why", "unexplained"),
+        (26.588, "a,x,right cause,,why", "erratum"),
+        (26.588, "a,x,near cause,,why", "mismatch"),
+        (26.588, "a,x,unexplained,,why", "mismatch"),
+        (26.58, "a,x,right cause,,why", "mismatch"),
         (26.58, "b,x,unexplained,,why", "mismatch"),
     ],
 )
@@ -61,7 +65,8 @@ def test_an_erratum_counts_only_when_it_is_demonstrated(tmp_path, monkeypatch, c
     def giving(value):
         return lambda: pd.DataFrame({"x": [value]}, index=["a"])
 
-    causes = {"right cause": giving(26.58), "wrong cause": giving(30.0), "mistyped cause": giving(36.58)}
+    values = {"right": 26.58, "near": 26.587, "wrong": 30.0, "mistyped": 36.58}
+    causes = {f"{name} cause": giving(value) for name, value in values.items()}
     item = ledger.Item("thesis", "table", "1", "A table", "page", giving(computed), causes)
     assert ledger.check(item).cells[-1].status == status
 
