@@ -44,8 +44,8 @@ class Edition:
     def source(self, page: str) -> Path:
         """The notebook or the prose file behind a page."""
         name = "answer" if page == "index" and self.is_report else page
-        notebook = self.root / "notebooks" / f"{name}.py"
-        return notebook if notebook.exists() else self.root / "book" / f"{name}.md"
+        notebooks = (self.root / "notebooks" / folder / f"{name}.py" for folder in ("", "replication"))
+        return next(filter(Path.exists, notebooks), self.root / "book" / f"{name}.md")
 
 
 def _toc() -> dict[str, Any]:

@@ -27,6 +27,8 @@ def render(name: str, notebook: NotebookNode) -> Page:
     """The page up to where the chapter ended, with each run of solution cells folded."""
     page, cells = Page(name), []
     for cell in notebook.cells:
+        if "set-up" in tags(cell):  # shown code must run when copied, so its parameters go before it
+            cells += [first for first in notebook.cells if "parameters" in tags(first)]
         if not tags(cell) & {"parameters", "remove-cell"}:
             cells.append(cell)
         if any(output.output_type == "error" for output in cell.get("outputs", ())):
@@ -86,7 +88,7 @@ def relink(text: str, left_out: Collection[str]) -> str:
         return label if target in left_out else f"[{label}]({target}.md{fragment})"
 
     return re.sub(
-        r"(?<!\\)\[(?P<label>[^\[\]]+)\]\((?:\.\./book/)?(?P<target>\w+)\.(?:ipynb|md)(?P<fragment>#[\w-]+)?\)",
+        r"(?<!\\)\[(?P<label>[^\[\]]+)\]\((?:\.\./|book/|replication/)*(?P<target>\w+)\.(?:ipynb|md)(?P<fragment>#[\w-]+)?\)",
         link,
         text,
     )

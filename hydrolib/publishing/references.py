@@ -11,7 +11,11 @@ from hydrolib.resources import BIBLIOGRAPHY
 
 @cache
 def _bibliography() -> dict[str, Entry]:
-    return dict(parse_file(BIBLIOGRAPHY, encoding="utf-8").entries)
+    return {
+        key: entry
+        for file in BIBLIOGRAPHY.parent.glob("*.bib")
+        for key, entry in parse_file(file, encoding="utf-8").entries.items()
+    }
 
 
 def _plain(text: str) -> str:

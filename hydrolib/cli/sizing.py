@@ -1,4 +1,4 @@
-"""`hydrolib size`: many stations and drafts at once, as a table or a CSV file."""
+"""Many stations and drafts at once, as a table or a CSV file."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from hydrolib.cli import terminal
 from hydrolib.errors import InputError
-from hydrolib.publishing import terminal
 from hydrolib.publishing.processes import one_thread_each, workers
 from hydrolib.publishing.stations import station_arguments
 from hydrolib.publishing.tables import csv_table

@@ -1,0 +1,84 @@
+"""`hydrolib build`, `report` and `init`: the book as pages, or as notebooks to work on."""
+
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hydrolib.cli.inspect import reading
+from hydrolib.cli.options import publishing
+from hydrolib.cli.size import DRAFT_HELP, design_terms, designing
+from hydrolib.errors import InputError
+from hydrolib.resources import ROOT
+
+if TYPE_CHECKING:
+    from hydrolib.publishing.edition import Edition
+
+
+@click.command()
+@publishing
+@click.option("--no-solutions", is_flag=True, help="The students' edition.")
+def build(out: Path, pdf: bool, no_solutions: bool) -> None:
+    """Build the whole book."""
+    from hydrolib.publishing import edition
+
+    _publish(edition.book(solutions=not no_solutions), out, pdf)
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--draft", default="60%", help=DRAFT_HELP)
+@designing
+@publishing
+@reading
+def report(files: tuple[str, ...], draft: str, out: Path, pdf: bool, **read: Any) -> None:
+    """Build the book for your own stations."""
+    from hydrolib.cli import terminal
+    from hydrolib.cli.sizing import draft_doubts
+    from hydrolib.publishing import edition
+    from hydrolib.publishing.stations import read_stations, station_arguments
+    from hydrolib.storage.design import check_terms
+    from hydrolib.storage.draft import Draft
+
+    terms = design_terms(read)
+    stations = [station for file in files for station in station_arguments(file, **read)]
+    check_terms(terms["risk"], terms["horizon"], terms["seed"])
+    records = read_stations(stations)
+    for station, record in zip(stations, records, strict=True):
+        Draft.parse(draft).check_sustainable(record)
+        doubts = record.warnings + draft_doubts(draft, record)
+        terminal.warn(f"{record.name}: {warning}" for warning in doubts)
+        if "station" in station:  # its name may come from a second file, which readers will not have
+            station.update(station=record.station or station["station"], name=record.name)
+    _publish(edition.report(stations, records, draft=draft, **terms), out, pdf)
+
+
+def _publish(edition: "Edition", out: Path, pdf: bool) -> None:
+    from hydrolib.cli import terminal
+    from hydrolib.publishing.build import build as build_edition
+
+    with terminal.build_progress() as progress:
+        warnings = build_edition(edition, out, with_pdf=pdf, progress=progress)
+    terminal.warn(warnings)
+    click.echo(f"Open {out / 'html' / 'index.html'}" + (f" or {out / 'book.pdf'}" if pdf else ""))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--no-solutions", is_flag=True, help="Leave the solutions out of the notebooks.")
+def init(folder: Path, no_solutions: bool) -> None:
+    """Copy the notebooks and the data to a folder, to work on in JupyterLab."""
+    from hydrolib.publishing.notebooks import write_pair
+
+    for name in ("notebooks", "data"):
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} exists already, and nothing was copied. Name a new folder.")
+    shutil.copytree(ROOT / "data", folder / "data", copy_function=shutil.copyfile)
+    for copied in (folder / "data", *(folder / "data").rglob("*/")):
+        copied.chmod(copied.stat().st_mode | 0o200)  # an installed package may be read-only
+    (folder / "notebooks").mkdir()
+    shutil.copyfile(ROOT / "notebooks" / "jupytext.toml", folder / "notebooks" / "jupytext.toml")
+    for source in (ROOT / "notebooks").glob("*.py"):
+        write_pair(source, folder / "notebooks", frozenset({"solution"} if no_solutions else ()))
+    click.echo(f"Copied. With the lab extra installed, run: jupyter lab {folder}")

@@ -1,0 +1,74 @@
+"""`hydrolib size`, and the options that set the terms of a design."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hydrolib.cli.inspect import reading
+from hydrolib.cli.options import as_json, print_json, several
+
+
+def _risk(_context: click.Context, _option: click.Parameter, text: str) -> float:
+    try:
+        risk = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        risk = math.nan
+    if not 0 < risk < 1:
+        raise click.BadParameter(f"{text!r} is not a chance between 0 and 1. Write it as 5% or 0.05.")
+    return risk
+
+
+designing = several(
+    click.option("--risk", default="5%", callback=_risk, help="Chance of any shortfall within the horizon."),
+    click.option("--horizon", default=50, type=click.IntRange(1, 1000), help="Design life in years."),
+    click.option("--seed", default=0, type=click.IntRange(0), help="Seed of the random numbers."),
+)
+DRAFT_HELP = "A share of the mean flow (60%), m³/s (435), or twelve monthly values with commas."
+
+
+def design_terms(options: dict[str, Any]) -> dict[str, Any]:
+    """Take the options of `designing` out of a command's `options`."""
+    return {name: options.pop(name) for name in ("risk", "horizon", "seed")}
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--draft", "drafts", multiple=True, help=f"{DRAFT_HELP} Repeatable.  [default: 60%]")
+@click.option("--capacity", type=float, help="Ask the reverse: what do so many hm³ supply, at what risk?")
+@designing
+@click.option(
+    "--csv", "--out", "csv", type=click.Path(dir_okay=False, path_type=Path), help="Write a CSV file."
+)
+@as_json
+@reading
+def size(
+    files: tuple[str, ...],
+    drafts: tuple[str, ...],
+    capacity: float | None,
+    risk: float,
+    horizon: int,
+    seed: int,
+    csv: Path | None,
+    as_json: bool,
+    **read: Any,
+) -> None:
+    """Say how large the reservoir must be, and how sure that is."""
+    from hydrolib.cli import sizing, terminal
+
+    if csv:
+        sizing.check_csv_path(csv)
+    with terminal.counter("Sizing") as progress:
+        batch = sizing.size_all(
+            files, read, drafts or ("60%",), capacity, progress, risk=risk, horizon=horizon, seed=seed
+        )
+    if csv:
+        sizing.write_csv(batch, csv)
+    terminal.warn(batch.skipped + batch.errors, label="Not sized")
+    if as_json:
+        print_json({"results": batch.rows, "errors": batch.errors, "skipped": batch.skipped})
+    else:
+        sizing.show(batch)
+    sys.exit(1 if batch.errors else 0)

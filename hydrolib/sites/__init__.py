@@ -1,0 +1,1 @@
+"""A real reservoir: its file, balance, yields, outlook and rationing rule."""
