@@ -8,6 +8,9 @@ from hydrolib.cli.options import as_json, print_json, several
 
 reading = several(
     click.option("--station", multiple=True, help="Code or name, in a file of several; or all. Repeatable."),
+    click.option("--from", "first", metavar="YYYY[-MM]", help="First year or month to use."),
+    click.option("--to", "last", metavar="YYYY[-MM]", help="Last year or month to use."),
+    click.option("--where", multiple=True, metavar="COLUMN=VALUE", help="Only these rows. Repeatable."),
     click.option("--unit", help="Unit of the flows: m3/s, l/s, ft3/s, hm3 or mm."),
     click.option("--area", type=float, help="Basin area in km², for flows in mm."),
     click.option("--name", help="What to call the station."),

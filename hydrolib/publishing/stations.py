@@ -25,7 +25,9 @@ HANDOVER = "HYDROLIB_RECORDS"
 
 def station_arguments(source: str, station: Sequence[str] = (), **options: Any) -> list[dict[str, Any]]:
     """The arguments of `read_record` for each station that a command line asks of one file."""
-    given = {name: value for name, value in options.items() if value is not None}
+    given = {name: value for name, value in options.items() if value not in (None, ())}
+    if isinstance(given.get("where"), tuple):
+        given["where"] = list(given["where"])  # as it comes back from a notebook's parameters
     codes = list_stations(source, **given) if "all" in station else station
     return [{"source": source, "station": code, **given} for code in codes] or [{"source": source, **given}]
 

@@ -1,8 +1,12 @@
 """The choices that settle what a file leaves open."""
 
 import math
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
+
+import numpy as np
 
 from hydrolib.errors import InputError
 
@@ -11,6 +15,8 @@ CHOICES = {
     "decimal": ("point", "comma"),
     "year_label": ("start", "end", "calendar"),
 }
+Where = Mapping[str, object] | str | Iterable[str]
+"""Headings with the value that each must hold, or texts such as ``"PARAM=1"``."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,9 @@ class Options:
     decimal: str | None = None
     first_year: int | None = None
     year_label: str | None = None
+    first: str | int | None = None
+    last: str | int | None = None
+    where: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -33,3 +42,35 @@ class Options:
             raise InputError(f"--area is the basin's area in km², a number above zero, not {self.area!r}.")
         if self.first_year is not None and self.first_year not in range(1, 9000):
             raise InputError(f"--first-year is a year such as 1931, not {self.first_year!r}.")
+        start, end = self.period
+        if start > end:
+            raise InputError(f"--from {self.first} comes after --to {self.last}. Swap them.")
+
+    @property
+    def period(self) -> tuple[np.datetime64, np.datetime64]:
+        """The first and last months to keep."""
+        return _month(self.first, "--from", "0001-01"), _month(self.last, "--to", "99999-12")
+
+
+def _month(given: str | int | None, flag: str, default: str) -> np.datetime64:
+    if given is None:
+        return np.datetime64(default)
+    match = re.fullmatch(r"(\d{4})(?:-(0?[1-9]|1[0-2]))?", str(given).strip(), re.ASCII)
+    if not match:
+        raise InputError(f"{flag} is a year or a month, such as 1975 or 1975-10, not {given!r}.")
+    return np.datetime64(f"{match[1]}-{match[2] or default[-2:]:0>2}")
+
+
+def conditions(where: Where | None) -> tuple[tuple[str, str], ...]:
+    """The pairs of heading and value in what a user gave as `where`."""
+    if isinstance(where, Mapping):
+        return tuple((str(heading).strip(), str(value).strip()) for heading, value in where.items())
+    pairs = []
+    for text in (
+        where if isinstance(where, Iterable) and not isinstance(where, str) else filter(None, [where])
+    ):
+        heading, equals, value = str(text).partition("=")
+        if not (heading.strip() and equals):
+            raise InputError(f"--where takes COLUMN=VALUE, such as PARAM=1, not {text!r}.")
+        pairs.append((heading.strip(), value.strip()))
+    return tuple(pairs)

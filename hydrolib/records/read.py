@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hydrolib.errors import InputError
-from hydrolib.records.options import Options
+from hydrolib.records.options import Options, Where, conditions
 from hydrolib.records.record import Record
 from hydrolib.records.series import Station
 from hydrolib.records.stations import choose_station, find_stations
@@ -39,6 +39,9 @@ def read_record(
     gaps: str | None = None,
     month_rule: str | None = None,
     water_year: int | None = None,
+    first: str | int | None = None,
+    last: str | int | None = None,
+    where: Where | None = None,
 ) -> Record:
     """Read a streamflow record from an agency's file or an ordinary table.
 
@@ -77,6 +80,12 @@ def read_record(
         ``strict`` if it lacks any; ``half`` if it lacks more than half.
     water_year
         The month, 1 to 12, in which a year starts. January by default.
+    first, last
+        Keep only this period, both ends included: a year (``1975``) or a month (``"1975-10"``). On the
+        command line they are ``--from`` and ``--to``.
+    where
+        Keep only the rows of a table that hold these values, as ``{"PARAM": 1}`` or ``"PARAM=1"``. A column
+        is named by its heading or its position.
 
     Raises
     ------
@@ -94,7 +103,9 @@ def read_record(
     >>> record.years
     39
     """
-    options = Options(unit, area, column, date_order, decimal, first_year, year_label)
+    options = Options(
+        unit, area, column, date_order, decimal, first_year, year_label, first, last, conditions(where)
+    )
     with _naming(source):
         chosen = choose_station(find_stations(_locate(source), options), station)
         return _record(source, chosen, options, name, gaps=gaps, month_rule=month_rule, water_year=water_year)
@@ -110,6 +121,7 @@ def list_stations(source: str | Path, **options: Any) -> list[str]:
     >>> list_stations("tres-marias")
     ['tres-marias']
     """
+    options["where"] = conditions(options.get("where"))
     reading = Options(**{field.name: options.get(field.name) for field in fields(Options)})
     with _naming(source):
         stations = find_stations(_locate(source), reading)
@@ -156,6 +168,8 @@ def _record(source: str | Path, station: Station, options: Options, name: str | 
     code = station.code and (f"Station {station.code}" if station.code.isdigit() else station.code)
     found = BUNDLED.get(key or "") or tidy(station.name or code or Path(source).stem)
     record = Record.from_reading(reading, name or found, options, **rules)
-    # Other units or another area make it another river, to which the printed tables do not apply.
-    unchanged = options.column is None and record.unit == "m3/s"
+    # The printed tables do not apply to another column, unit or period.
+    unchanged = record.unit == "m3/s" and not any(
+        (options.column, options.first, options.last, options.where)
+    )
     return replace(record, key=key if unchanged else None, source=_locate(source).name, station=station.code)

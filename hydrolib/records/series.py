@@ -78,8 +78,9 @@ def _floats(series: pd.Series) -> np.ndarray:
 def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Series | None, Unit]:
     """Flow in m³/s and rainfall on every day or month from the first value to the last, and the unit."""
     remarks, unit = reading.remarks, _unit(reading, options)
-    table = pd.DataFrame({"flow": _without_codes(reading.values, remarks), "line": reading.lines})
-    table["rain"] = np.nan if reading.rain is None else _without_codes(reading.rain, Remarks())
+    inside = _within_period(reading, options)
+    table = pd.DataFrame({"flow": _without_codes(reading.values, inside, remarks), "line": reading.lines})
+    table["rain"] = np.nan if reading.rain is None else _without_codes(reading.rain, inside, Remarks())
     undated = np.isnat(reading.stamps)
     if len(lost := table.line[undated & table.flow.notna()]):
         raise InputError(
@@ -88,8 +89,8 @@ def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Se
         )
     if table.flow.isna().all():
         raise InputError("There is no flow value: every one is blank, negative or marked as missing.")
-    table, stamps = table[~undated], reading.stamps[~undated]
-    step = _step(stamps)
+    step = _step(reading.stamps[~undated])
+    table, stamps = table[inside & ~undated], reading.stamps[inside & ~undated]
     if step == "s":
         table, step = _daily_means(table, stamps, unit, remarks), "D"
     else:
@@ -111,6 +112,23 @@ def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Se
     return flow, table.rain.rename("rain_mm") if table.rain.notna().any() else None, unit
 
 
+def _within_period(reading: Reading, options: Options) -> np.ndarray:
+    """Which values lie between ``--from`` and ``--to``. One without a date may."""
+    start, end = options.period
+    months = reading.stamps.astype("datetime64[M]")
+    inside = ~((months < start) | (months > end))
+    known = ~np.isnat(months) & (reading.values >= 0)
+    if known.any() and not inside[known].all():
+        asked = " ".join(
+            f"{flag} {at}" for flag, at in (("--from", options.first), ("--to", options.last)) if at
+        )
+        span = f"{months[known].min()} to {months[known].max()}"
+        if not inside[known].any():
+            raise InputError(f"There is no flow in the period {asked}. The record runs from {span}.")
+        reading.remarks.notes.append(f"Only the period {asked} is used, of a record from {span}.")
+    return inside
+
+
 def _unit(reading: Reading, options: Options) -> Unit:
     if options.unit is None:
         if reading.unit is None:
@@ -123,7 +141,8 @@ def _unit(reading: Reading, options: Options) -> Unit:
     return unit
 
 
-def _without_codes(values: np.ndarray, remarks: Remarks) -> np.ndarray:
+def _without_codes(every: np.ndarray, inside: np.ndarray, remarks: Remarks) -> np.ndarray:
+    values = np.where(inside, every, np.nan)
     if np.isinf(values).any():
         raise InputError("A value is infinite. Correct it, or leave it blank.")
     coded = np.isin(values, _NEGATIVE_CODES) | (values <= -9999)
@@ -136,9 +155,9 @@ def _without_codes(values: np.ndarray, remarks: Remarks) -> np.ndarray:
             "counted as missing. If these are real net losses, the storage will be understated."
         )
     # A row of nines is a code only where the river itself never comes near it.
-    nines = np.isin(values, _NINES) | (values >= 1e20)
-    largest = np.max(values[~nines & (values > 0)], initial=0)
-    nines &= (values > (1 if (nines & (values > largest)).sum() > 2 else 1.5) * largest) & (largest > 0)
+    nines = np.isin(every, _NINES) | (every >= 1e20)
+    largest = np.max(every[~nines & (every > 0)], initial=0)
+    nines &= (values > (1 if (nines & (every > largest)).sum() > 2 else 1.5) * largest) & (largest > 0)
     if nines.any():
         remarks.warnings.append(
             f"{values[nines].max():.10g} is above every other flow and looks like a missing-value code, "

@@ -32,7 +32,7 @@ class Layout:
 
 def long_stations(table: Table, options: Options, layout: Layout | None = None) -> list[Station]:
     """The stations of a table: one per value of its station column, or one per column of flows."""
-    layout = layout or Layout()
+    table, layout = table.where(options), layout or Layout()
     roles = ["date" if i in table.when.values() else role(text) for i, text in enumerate(table.header)]
     _check_fit(table, roles, options)
     days = _day_columns(table.header)

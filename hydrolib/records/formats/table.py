@@ -14,7 +14,7 @@ from hydrolib.records.files import Sheet
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, count, some
 from hydrolib.records.units import find_unit, states_a_unit
-from hydrolib.records.words import is_summary, is_water_year, month_number, role, tidy
+from hydrolib.records.words import fold, is_summary, is_water_year, month_number, role, tidy
 
 HEAD = 300  # rows searched for a header
 _COMMENT = re.compile(r"//|#(?!N/[AD]$|[A-Z/0]+[!?]$|#+$)")  # a spreadsheet's #REF! is a lost date
@@ -56,6 +56,19 @@ class Table:
             parts[key].rows.append(row)
             parts[key].lines.append(line)
         return parts
+
+    def where(self, options: Options) -> "Table":
+        """The rows that ``--where`` asks for."""
+        table = self
+        for heading, value in options.where:
+            names = [fold(text) or str(i + 1) for i, text in enumerate(self.header)]
+            if fold(heading) not in names:
+                raise InputError(f"--where {heading} does not name a column. There are: {some(names, 45)}.")
+            parts = table.groups(names.index(fold(heading)), fold)
+            if fold(value) not in parts:
+                raise InputError(f"No row has {heading}={value}. The column holds: {some(list(parts), 12)}.")
+            table = parts[fold(value)]
+        return table
 
     def check_width(self, width: int) -> None:
         """Refuse a row that has numbers beyond the header, since its values may sit in the wrong columns."""
