@@ -1,13 +1,42 @@
 """Put built files in the user's folder, touching nothing that an earlier build did not write."""
 
 import json
+import os
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
+import pandas as pd
+
 from hydrolib.errors import InputError
+from hydrolib.publishing.tables import csv_table, for_excel
 
 WORK = ".hydrolib"
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Give `path` this content, or leave it as it was. A link is replaced, not written through."""
+    draft = path.with_name(f".hydrolib-{os.getpid()}.new")
+    try:
+        draft.write_bytes(content)
+        if path.is_file():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. If another program has it open, close it there."
+        ) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_csv(path: Path, frame: pd.DataFrame) -> None:
+    """Write a table that Excel opens correctly to a path that the user named, which may be a link."""
+    content = for_excel(csv_table(frame))
+    if path.exists() and not path.is_file():  # a pipe or a terminal
+        path.write_bytes(content)
+    else:
+        replace_file(path.resolve(), content)
 
 
 def _written(out: Path) -> set[str]:
@@ -20,9 +49,9 @@ def _written(out: Path) -> set[str]:
 
 
 def _record(out: Path, names: set[str]) -> None:
-    draft = out / WORK / "written.new"
-    draft.write_text(json.dumps({"format": 1, "files": sorted(names)}, indent=0), encoding="utf-8")
-    draft.replace(out / WORK / "written.json")
+    (out / WORK).mkdir(parents=True, exist_ok=True)
+    manifest = json.dumps({"format": 1, "files": sorted(names)}, indent=0)
+    replace_file(out / WORK / "written.json", manifest.encode())
 
 
 def refuse_to_overwrite(out: Path, names: set[str]) -> None:
@@ -42,8 +71,7 @@ def publish(files: Mapping[str, Path], out: Path) -> None:
     _record(out, before | set(files))  # an interrupted copy must still own its files
     for name, source in files.items():
         (out / name).parent.mkdir(parents=True, exist_ok=True)
-        (out / name).unlink(missing_ok=True)  # never write through a link
-        shutil.copyfile(source, out / name)
+        replace_file(out / name, source.read_bytes())
     for name in before - set(files):
         (out / name).unlink(missing_ok=True)
         for folder in Path(name).parents[:-1]:

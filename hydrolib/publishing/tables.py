@@ -95,6 +95,11 @@ def csv_table(frame: pd.DataFrame | pd.Series) -> str:
     return cells.to_csv(index=False, header=headings, lineterminator="\n")
 
 
+def for_excel(csv: str) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel garbles hm³ and Três."""
+    return csv.encode("utf-8-sig", errors="replace")  # a file's name may hold bytes that are no text
+
+
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.10g}"

@@ -1,7 +1,11 @@
+import os
+from pathlib import Path
+
+import pandas as pd
 import pytest
 
 from hydrolib import InputError
-from hydrolib.publishing.output import WORK, publish
+from hydrolib.publishing.output import WORK, publish, replace_file, write_csv
 
 
 @pytest.fixture
@@ -35,3 +39,29 @@ def test_a_list_in_format_1_is_read_and_cannot_reach_outside_the_folder(built):
     publish({}, out)
     assert page.exists()
     assert not (out / "stale.html").exists()
+
+
+def test_a_full_disk_leaves_the_old_file_whole_and_nothing_beside_it(tmp_path, monkeypatch):
+    def fill_up(path, content):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "old.csv").write_text("old")
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    with pytest.raises(InputError, match="old.csv: No space left"):
+        replace_file(tmp_path / "old.csv", b"new")
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"old.csv": "old"}
+
+
+def test_csv_has_the_mark_that_excel_needs_whatever_the_names(tmp_path):
+    write_csv(tmp_path / "t.csv", pd.DataFrame({"station": ["Três", "R\udcedo"], "hm³": [1.5, 2]}))
+    assert (tmp_path / "t.csv").read_bytes() == b"\xef\xbb\xbf" + "station,hm³\nTrês,1.5\nR?o,2\n".encode()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="links and modes")
+def test_a_named_csv_keeps_its_link_and_its_permissions(tmp_path):
+    (tmp_path / "real.csv").touch(0o600)
+    (tmp_path / "link.csv").symlink_to("real.csv")
+    write_csv(tmp_path / "link.csv", pd.DataFrame({"a": [1]}))
+    assert (tmp_path / "real.csv").read_text("utf-8-sig") == "a\n1\n"
+    assert (tmp_path / "real.csv").stat().st_mode & 0o777 == 0o600
