@@ -6,6 +6,7 @@ from typing import Any
 # Loaded on first use, so that reading a file does not pay for importing scipy.
 _HOMES = {
     "InputError": "errors",
+    "InputWarning": "errors",
     "Record": "records.record",
     "read_record": "records.read",
     "list_stations": "records.read",
@@ -14,6 +15,8 @@ _HOMES = {
     "mann_kendall": "structure.trend",
     "pettitt": "structure.trend",
     "Draft": "storage.draft",
+    "ByMonth": "storage.seasons",
+    "low_flows": "storage.low_flows",
     "sequent_peak": "storage.sequent_peak",
     "simulate": "storage.simulation",
     "storage_for": "storage.reliability",
@@ -29,6 +32,7 @@ _HOMES = {
     "capacity_risk": "storage.design",
     "supported_draft": "storage.design",
     "size_reservoir": "storage.answer",
+    "rate_capacity": "storage.answer",
     "split_sample": "storage.split_sample",
 }
 __all__ = list(_HOMES)

@@ -1,4 +1,7 @@
-"""The exceptions, and the cap on random work."""
+"""The exceptions, the warning, and the cap on random work."""
+
+import inspect
+import warnings
 
 MAX_TRACES = 1_000_000
 MAX_GENERATED_VALUES = 250_000_000
@@ -12,8 +15,20 @@ class TooShort(InputError):
     """A record with too few years for the method asked of it."""
 
 
+class InputWarning(UserWarning):
+    """Input that was used as given, but probably means something else."""
+
+
 class BuildError(Exception):
     """A chapter or the page builder failed."""
+
+
+def warn(text: str) -> None:
+    """Issue an `InputWarning` against the caller's own line, however deep in the library it arose."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("hydrolib."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, InputWarning, stacklevel=level)
 
 
 def check_traces(traces: int, steps: int) -> None:

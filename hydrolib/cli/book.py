@@ -35,7 +35,6 @@ def build(out: Path, pdf: bool, no_solutions: bool) -> None:
 def report(files: tuple[str, ...], draft: str, out: Path, pdf: bool, **read: Any) -> None:
     """Build the book for your own stations."""
     from hydrolib.cli import terminal
-    from hydrolib.cli.sizing import draft_doubts
     from hydrolib.publishing import edition
     from hydrolib.publishing.stations import read_stations, station_arguments
     from hydrolib.storage.design import check_terms
@@ -46,8 +45,8 @@ def report(files: tuple[str, ...], draft: str, out: Path, pdf: bool, **read: Any
     check_terms(terms["risk"], terms["horizon"], terms["seed"])
     records = read_stations(stations)
     for station, record in zip(stations, records, strict=True):
-        Draft.parse(draft).check_sustainable(record)
-        doubts = record.warnings + draft_doubts(draft, record)
+        Draft.parse(draft).settled().check_sustainable(record)
+        doubts = record.warnings + Draft.parse(draft).doubts(record)
         terminal.warn(f"{record.name}: {warning}" for warning in doubts)
         if "station" in station:  # its name may come from a second file, which readers will not have
             station.update(station=record.station or station["station"], name=record.name)

@@ -36,13 +36,6 @@ class Batch:
     skipped: list[str] = field(default_factory=list)
 
 
-def draft_doubts(draft: str, record: Record) -> tuple[str, ...]:
-    """A warning where a bare number, which is a rate, was probably meant as a share."""
-    if draft.replace(".", "").isdigit() and float(draft) < min(1, 0.05 * record.mean_flow):
-        return (f"The draft {draft} was read as m³/s. For a share of the mean, write {float(draft):.0%}.",)
-    return ()
-
-
 def _answer(job: tuple[Record, str], capacity: float | None, terms: Mapping[str, Any]) -> Row | str:
     record, draft = job
     try:
@@ -51,7 +44,6 @@ def _answer(job: tuple[Record, str], capacity: float | None, terms: Mapping[str,
             row |= asdict(rate_capacity(record, capacity, draft, **terms))
     except InputError as error:
         return str(error) if record.name in str(error) else f"{record.name}: {error}"
-    row["warnings"] += draft_doubts(draft, record)
     return row | {"code": record.station, "source": record.source}
 
 

@@ -20,7 +20,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from hydrolib.errors import InputError
+from hydrolib.errors import InputError, InputWarning
 from hydrolib.plots.style import STATION_COLOURS, STYLE
 from hydrolib.publishing import myst
 from hydrolib.publishing.references import reference_list
@@ -54,6 +54,21 @@ class Chapter:
         self.records = read_stations(stations)
         self.published = tuple(record.key for record in self.records) == STATIONS
         plt.rcParams.update(STYLE)
+        self._box_warnings()
+
+    def _box_warnings(self) -> None:
+        """Put the library's doubts about the input on the page, once each, instead of on stderr."""
+        seen: set[str] = set()
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *place: Any, **stream: Any) -> None:
+            if not issubclass(category, InputWarning):
+                usual(message, category, *place, **stream)
+            elif str(message) not in seen:
+                seen.add(str(message))
+                self.warn(literal(message))
+
+        warnings.showwarning = show  # type: ignore[assignment]
 
     def _position(self, record: Record) -> int:
         """Records that are not among the stations, such as a daily example, come after them."""

@@ -12,15 +12,13 @@ from hydrolib.records.record import Record
 from hydrolib.records.remarks import count
 from hydrolib.results import Result
 from hydrolib.storage.design import (
-    Share,
-    as_draft,
     capacity_risk,
     check_capacity,
     check_terms,
     design_storage,
     supported_draft,
 )
-from hydrolib.storage.draft import Draft
+from hydrolib.storage.draft import Draft, Share, as_draft
 from hydrolib.storage.reliability import storage_for, yield_for
 from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.storage.synthetic import synthetic_capacities
@@ -109,6 +107,7 @@ def size_reservoir(
     """
     demand = as_draft(draft)
     _check_record(record)
+    doubts, demand = demand.doubts(record), demand.settled()
     demand.check_sustainable(record)
     check_terms(risk, horizon, seed)
     wanted = demand.volumes(record)
@@ -116,7 +115,7 @@ def size_reservoir(
     reliable = float(storage_for(record.volumes, wanted, RELIABILITY))
     thesis = capacity = None
     risks: list[float | None] = [None] * 4
-    warnings = [*_record_warnings(record), *_open_drought(record, demand)]
+    warnings = [*doubts, *_record_warnings(record), *_open_drought(record, demand)]
     if record.years >= FEWEST_VALUES:
         design = design_storage(record, demand, risk=risk, horizon=horizon, seed=seed)
         capacity = design.capacity
@@ -177,6 +176,7 @@ def rate_capacity(
     """
     demand = as_draft("100%" if draft is None else draft)
     _check_record(record)
+    doubts, demand = demand.doubts(record), demand.settled()
     demand.check_sustainable(record)
     check_capacity(capacity_hm3)
     check_terms(risk, horizon, seed)
@@ -193,7 +193,7 @@ def rate_capacity(
             draft_risk = capacity_risk(record, capacity_hm3, demand, horizon=horizon, seed=seed)
 
     mean = record.mean_flow
-    warnings = [*_record_warnings(record), *_many_years(record, capacity_hm3)]
+    warnings = [*doubts, *_record_warnings(record), *_many_years(record, capacity_hm3)]
     if draft is not None:
         warnings += _open_drought(record, demand)
     elif firm > 0:

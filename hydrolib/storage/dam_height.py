@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from hydrolib.errors import InputError
 from hydrolib.results import Result
 from hydrolib.storage.lake import Lake, PowerShape, TableShape
+from hydrolib.storage.seasons import ByMonth
 from hydrolib.storage.simulation import simulate
 from hydrolib.storage.volumes import as_volumes, finite_array
 
@@ -37,7 +38,7 @@ class Heights(Result):
         return float(np.interp(reliability, self.time_reliability[pair], self.level[pair]))
 
 
-def compare_heights(inflow: ArrayLike, draft: ArrayLike, lake: Lake, levels: ArrayLike) -> Heights:
+def compare_heights(inflow: ArrayLike, draft: ArrayLike | ByMonth, lake: Lake, levels: ArrayLike) -> Heights:
     """Simulate every trace, starting full, under each top water level.
 
     Examples
@@ -46,6 +47,7 @@ def compare_heights(inflow: ArrayLike, draft: ArrayLike, lake: Lake, levels: Arr
     >>> compare_heights([5, 5, 1, 1], 3, tank, levels=[0, 1, 2]).time_reliability
     array([0.5 , 0.75, 1.  ])
     """
+    lake = lake.dated(inflow)
     inflow, draft = (volumes.reshape(-1, volumes.shape[-1]) for volumes in as_volumes(inflow, draft))
     levels = np.unique(finite_array(levels, "list of levels"))
     outlet = float(lake.shape.level(lake.dead_storage))

@@ -1,6 +1,5 @@
 """The capacity for a stated risk of shortfall, and the two reverse questions."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from numbers import Real
@@ -12,15 +11,13 @@ from hydrolib.errors import InputError, TooShort
 from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.records.record import Record
 from hydrolib.results import Result
-from hydrolib.storage.draft import Draft
+from hydrolib.storage.draft import Draft, Share, as_draft
 from hydrolib.storage.synthetic import synthetic_capacities
 from hydrolib.structure.persistent import fit_persistent
 
 TRACES = 20_000
 LONGEST_HORIZON = 1_000
 _FEWEST_IN_TAIL = 10  # traces beyond the quantile, below which it is mostly noise
-
-Share = float | str | Sequence[float | str] | Draft
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -130,7 +127,7 @@ def supported_draft(
     """
     check_capacity(capacity)
     check_terms(risk, horizon, seed, traces)
-    shape = as_draft(pattern)
+    shape = as_draft(pattern).settled()  # only its shape counts
     whole = np.divide(shape.values, shape.share(record))
     # A trace of storage keeps the root unique where a range of drafts needs none at all.
     target = np.sqrt(capacity + 1e-9 * record.mean_flow)
@@ -205,18 +202,6 @@ def _check_run(horizon: int, seed: int) -> None:
         )
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"The seed is a whole number, zero or more, not {seed!r}.")
-
-
-def as_draft(share: Share) -> Draft:
-    """As `Draft.parse`, except that one bare number is a share of the mean flow."""
-    if not isinstance(share, Real):
-        return Draft.parse(share)
-    if float(share) > 1:
-        raise InputError(
-            f"No storage sustains a draft of {share:g} times the mean flow. Write 0.6 or '60%' for a share "
-            "of the mean, or '435 m3/s' for a rate."
-        )
-    return Draft((float(share),), relative=True)
 
 
 def _needs(record: Record, draft: Draft, horizon: int, seed: int, traces: int) -> np.ndarray:

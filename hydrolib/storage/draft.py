@@ -2,33 +2,41 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
-from hydrolib.records.calendar import hm3_per_m3s
+from hydrolib.errors import InputError, warn
+from hydrolib.messages import message
+from hydrolib.records.calendar import HM3_PER_YEAR, hm3_per_m3s, month_factors
 from hydrolib.records.record import Record
+from hydrolib.records.units import find_unit
 
-_AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?|\.\d+)\s*(%|m[3³]/s)?", re.IGNORECASE)
+_AMOUNT = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?|\.\d+)\s*(%|[a-z].*|)", re.IGNORECASE)
+_SMALL_SHARE = 0.25  # few reservoirs are built for less of the mean flow
 
 
 @dataclass(frozen=True)
 class Draft:
     """One rate or twelve (January first), in m³/s or as shares of the time-weighted mean flow.
 
+    Make one with `parse`. A draft that states its unit, such as ``"60%"`` or ``"435 m3/s"``, means the
+    same to every function.
+
     Examples
     --------
     >>> from hydrolib import Draft, read_record
     >>> round(Draft.parse("60%").mean_rate(read_record("tres-marias")), 1)
     433.4
-    >>> print(Draft.parse(400))
-    400 m³/s
+    >>> print(Draft.parse("250 l/s"))
+    0.25 m³/s
     """
 
     values: tuple[float, ...]
     relative: bool = False
+    unit_assumed: bool = field(default=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if len(self.values) not in (1, 12):
@@ -40,22 +48,65 @@ class Draft:
 
     @classmethod
     def parse(cls, draft: "Draft | str | float | Sequence[float | str]") -> "Draft":
-        """Read ``"60%"``, a rate in m³/s, or twelve of either (a list, or text with commas)."""
+        """Read a draft.
+
+        Parameters
+        ----------
+        draft
+            A share of the mean flow (``"60%"``), or a rate in any usual unit: ``"435 m3/s"``,
+            ``"80 l/s"``, ``"12 cfs"``, ``"3.5 hm3/year"``, ``"9000 m3/day"``. Twelve values run from
+            January, as a list or as text with commas, and may name their unit once, at the end. A number
+            with no unit is in m³/s, and is queried when used if it looks like a share.
+        """
         if isinstance(draft, Draft):
             return draft
         parts = draft.split(",") if isinstance(draft, str) else list(np.ravel(np.array(draft, dtype=object)))
         found = [match for part in parts if (match := _AMOUNT.fullmatch(str(part).strip()))]
-        percents = {match[2] == "%" for match in found}
-        if len(found) != len(parts) or len(percents) != 1:
+        units = [match[2] for match in found]
+        if units and units[-1] != "%" and not any(units[:-1]):
+            units = units[-1:] * len(units)
+        # A bare number among rates in m³/s is one of them; among other units it could be either.
+        kinds = {unit if unit == "%" else tuple(_m3s_per(unit, draft).round(15)) for unit in units}
+        if len(found) != len(parts) or len(kinds) != 1:
             raise InputError(
-                f"Cannot read the draft {draft!r}. Give a share of the mean flow (60%), a rate in m³/s "
-                "(435), or twelve monthly values of one kind, separated by commas."
+                f"Cannot read the draft {draft!r}. Give a share of the mean flow (60%), a rate with its unit "
+                "(435 m3/s, 80 l/s), or twelve monthly values of one kind, separated by commas."
             )
-        relative = percents.pop()
-        return cls(tuple(float(match[1]) / (100 if relative else 1) for match in found), relative)
+        values = np.array([float(match[1]) for match in found])
+        if "%" in units:
+            return cls(tuple((values / 100).tolist()), relative=True)
+        factors = _m3s_per(units[0], draft)
+        # One volume a month is a steady rate, so it is spread over a month of mean length.
+        steady = factors[0] if np.ptp(factors) == 0 else factors[0] * month_factors(1)[0] * 12 / HM3_PER_YEAR
+        rates = values * (factors if len(values) == 12 else steady)
+        return cls(tuple(rates.tolist()), unit_assumed=not any(units))
+
+    def doubts(self, record: Record) -> tuple[str, ...]:
+        """A warning if numbers with no unit, read as m³/s, look more like shares or percentages."""
+        top = max(self.values)
+        if not self.unit_assumed or top >= _SMALL_SHARE * record.mean_flow:
+            return ()
+        if top > 1 and not (10 <= top <= 100 and all(value % 1 == 0 for value in self.values)):
+            return ()
+        return (
+            message(
+                "The draft has no unit and was read as {rate:.4g} m³/s, only {share:.2%} of the mean flow. "
+                "For a share of the mean write {percent:g}% ({percent:g}%% in a Windows batch file); "
+                "for the rate write {rate:.4g}m3/s.",
+                rate=top,
+                share=top / record.mean_flow,
+                percent=100 * top if top <= 1 else top,
+            ),
+        )
+
+    def settled(self) -> "Draft":
+        """The same draft, no longer queried: for a caller that reports `doubts` itself."""
+        return replace(self, unit_assumed=False)
 
     def rates(self, record: Record) -> np.ndarray:
         """The twelve rates in m³/s, January first."""
+        for doubt in self.doubts(record):
+            warn(doubt)
         return np.resize(self.values, 12) * (record.mean_flow if self.relative else 1.0)
 
     def volumes(self, record: Record) -> pd.Series:
@@ -87,3 +138,33 @@ class Draft:
         scale, unit = (100, "% of the mean flow") if self.relative else (1, " m³/s")
         low, high = min(self.values) * scale, max(self.values) * scale
         return f"{low:,.6g}{unit}" if low == high else f"{low:,.6g} to {high:,.6g}{unit} by month"
+
+
+Share = float | str | Sequence[float | str] | Draft
+
+
+def as_draft(share: Share) -> Draft:
+    """As `Draft.parse`, except that one Python number is a share of the mean flow."""
+    if not isinstance(share, Real):
+        return Draft.parse(share)
+    if float(share) > 1:
+        raise InputError(
+            f"No storage sustains a draft of {share:g} times the mean flow. Write 0.6 or '60%' for a share "
+            "of the mean, or '435 m3/s' for a rate."
+        )
+    return Draft((float(share),), relative=True)
+
+
+def _m3s_per(unit: str, draft: object) -> np.ndarray:
+    """What one `unit` is in m³/s, in each month from January."""
+    spelt = re.sub(r"\s*/\s*|\s+(?:an?|al|ao|per|por)\s+", "/", unit or "m3/s")
+    found = find_unit(f"({spelt})")
+    # A word that the unit does not account for, such as "billion", must not be passed over.
+    if not found or not found.time or found.per_km2 or spelt.count(" ") > found.name.count(" "):
+        raise InputError(
+            f"Cannot read the draft {draft!r}: {unit!r} is not a known rate. Use, among others, %, m3/s, "
+            "l/s, ft3/s, m3/day, ML/day, hm3/month, hm3/year or acre-ft/year."
+        )
+    if found.time == "month":
+        return found.m3 / 1e6 / month_factors(1)
+    return found.to_m3s(pd.Series(1.0, pd.period_range("2001-01", periods=12, freq="M")), None).to_numpy()

@@ -1,11 +1,12 @@
 """The shape of a lake, and the water it gains and loses through its surface and bed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
+from hydrolib.storage.seasons import ByMonth, on_steps
 from hydrolib.storage.volumes import as_volumes
 
 _MAX_PASSES = 30
@@ -97,8 +98,8 @@ class Lake:
     shape
         A `PowerShape` or a `TableShape`.
     evaporation, rain
-        Depths per step: one, twelve that repeat from the first step, or one per step. With areas in km²,
-        metres give hm³ and millimetres give thousands of m³.
+        Depths per step: one, a `ByMonth`, twelve that repeat from the first step, or one per step.
+        With areas in km², metres give hm³ and millimetres give thousands of m³.
     seepage
         The share of the whole contents that leaks away in a step.
     dead_storage
@@ -113,14 +114,15 @@ class Lake:
     """
 
     shape: PowerShape | TableShape
-    evaporation: ArrayLike = 0.0
-    rain: ArrayLike = 0.0
+    evaporation: ArrayLike | ByMonth = 0.0
+    rain: ArrayLike | ByMonth = 0.0
     seepage: float = 0.0
     dead_storage: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("evaporation", "rain", "seepage", "dead_storage"):
-            values = np.asarray(getattr(self, name), dtype=float)
+            given = getattr(self, name)
+            values = np.asarray(given.values if isinstance(given, ByMonth) else given, dtype=float)
             if not (np.isfinite(values) & (values >= 0)).all():
                 raise InputError(f"The lake's {name.replace('_', ' ')} must be zero or more, with no gaps.")
         if self.seepage >= 1:
@@ -130,6 +132,11 @@ class Lake:
     def largest_capacity(self) -> float:
         """The live storage at the top of a surveyed table. A power law has no top."""
         return self.shape.volumes[-1] - self.dead_storage if isinstance(self.shape, TableShape) else np.inf
+
+    def dated(self, inflow: ArrayLike) -> "Lake":
+        """The lake with its depths laid on the dates of this inflow, while it still has them."""
+        evaporation = on_steps(self.evaporation, inflow, "evaporation")
+        return replace(self, evaporation=evaporation, rain=on_steps(self.rain, inflow, "rain"))
 
     def net_depth(self, inflow: np.ndarray) -> np.ndarray:
         """Evaporation less rain in each step of these inflows."""

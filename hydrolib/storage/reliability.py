@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
 from hydrolib.storage.lake import Lake
+from hydrolib.storage.seasons import ByMonth
 from hydrolib.storage.simulation import ROUNDING, Hedging, as_capacity, simulate, worst_of_year
 from hydrolib.storage.volumes import as_volumes
 
@@ -18,7 +19,7 @@ _VALUES_PER_BLOCK = 30_000  # small enough to stay in the processor's cache
 
 def storage_for(
     inflow: ArrayLike,
-    draft: ArrayLike,
+    draft: ArrayLike | ByMonth,
     reliability: float,
     *,
     measure: str = "time",
@@ -58,6 +59,7 @@ def storage_for(
     >>> storage_for([5, 5, 1, 1], draft=3, reliability=0.75)
     2.0
     """
+    lake = lake and lake.dated(inflow)
     inflow, draft = as_volumes(inflow, draft)
     _check_target(reliability, measure)
     # A lake may gain rain, so only a sealed reservoir can be refused beforehand.
@@ -84,7 +86,7 @@ def yield_for(
     capacity: ArrayLike,
     reliability: float,
     *,
-    pattern: ArrayLike = 1.0,
+    pattern: ArrayLike | ByMonth = 1.0,
     measure: str = "time",
     lake: Lake | None = None,
     hedging: Hedging | None = None,
@@ -112,6 +114,7 @@ def yield_for(
     >>> round(yield_for([5, 5, 1, 1], capacity=4, reliability=1), 6)
     3.0
     """
+    lake = lake and lake.dated(inflow)
     inflow, pattern = as_volumes(inflow, pattern)
     capacity = as_capacity(capacity, inflow)
     _check_target(reliability, measure)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
 from hydrolib.results import Result
+from hydrolib.storage.seasons import ByMonth
 from hydrolib.storage.volumes import as_volumes
 
 # Sums that are equal on paper differ by rounding: this share of the turnover counts as a tie.
@@ -62,7 +63,9 @@ class SequentPeak(Result):
         return pd.DataFrame({"capacity": np.ravel(self.capacity), "sustainable": np.ravel(self.sustainable)})
 
 
-def sequent_peak(inflow: ArrayLike, draft: ArrayLike, *, cycles: int = 2, season: int = 1) -> SequentPeak:
+def sequent_peak(
+    inflow: ArrayLike, draft: ArrayLike | ByMonth, *, cycles: int = 2, season: int = 1
+) -> SequentPeak:
     r"""Smallest storage that supplies `draft` without a shortfall, starting full.
 
     Parameters
@@ -70,7 +73,8 @@ def sequent_peak(inflow: ArrayLike, draft: ArrayLike, *, cycles: int = 2, season
     inflow
         Volumes per step in any one unit: time on the last axis, any number of traces before it.
     draft
-        Volume asked for in each step, in the same unit: one, twelve that repeat, or one per step.
+        Volume asked for in each step, in the same unit: one, one per step, a `ByMonth`, or twelve
+        that repeat from the first step.
     cycles
         Times the sequence is run. Two join a drought at its end to one at its start; one gives the
         need over this period alone.

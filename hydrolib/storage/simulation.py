@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from hydrolib.errors import InputError
 from hydrolib.results import Result
 from hydrolib.storage.lake import Lake
+from hydrolib.storage.seasons import ByMonth
 from hydrolib.storage.volumes import as_volumes
 
 # A shortfall below this share of the mean draft is rounding, not failure.
@@ -116,7 +117,7 @@ class Simulation(Result):
 
 def simulate(
     inflow: ArrayLike,
-    draft: ArrayLike,
+    draft: ArrayLike | ByMonth,
     capacity: ArrayLike,
     *,
     start: float = 1.0,
@@ -130,7 +131,7 @@ def simulate(
     ----------
     inflow, draft
         Volumes per step in any one unit, with time on the last axis and any number of traces before
-        it. The draft is one volume, twelve that repeat from the first step, or one per step.
+        it. The draft is one volume, one per step, a `ByMonth`, or twelve that repeat from the first step.
     capacity
         The live storage in the same unit: one value, or an array that broadcasts against the traces.
         Several capacities with one trace give one run each.
@@ -162,6 +163,7 @@ def simulate(
     >>> run.time_reliability
     0.75
     """
+    lake = lake and lake.dated(inflow)
     inflow, draft = as_volumes(inflow, draft)
     capacity = as_capacity(capacity, inflow)
     if not 0 <= start <= 1:

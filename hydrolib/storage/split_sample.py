@@ -11,7 +11,8 @@ from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.records.record import Record
 from hydrolib.resources import DATA
 from hydrolib.results import Result
-from hydrolib.storage.design import Share, as_draft, check_terms
+from hydrolib.storage.design import check_terms
+from hydrolib.storage.draft import Share, as_draft
 from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.storage.synthetic import synthetic_capacities
 from hydrolib.structure.hurst import FEWEST_VALUES

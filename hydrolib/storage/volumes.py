@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
+from hydrolib.storage.seasons import ByMonth, on_steps
 
 
 def finite_array(values: ArrayLike, what: str) -> np.ndarray:
@@ -25,12 +26,13 @@ def finite_array(values: ArrayLike, what: str) -> np.ndarray:
     return array
 
 
-def as_volumes(inflow: ArrayLike, draft: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+def as_volumes(inflow: ArrayLike, draft: ArrayLike | ByMonth) -> tuple[np.ndarray, np.ndarray]:
     """Inflow and draft as read-only float arrays of one shape, with time on the last axis.
 
-    The draft is one volume, one per step, twelve that repeat from the first step on, or any array
-    that broadcasts against the inflow, such as shape ``(traces, 1)`` for one draft per trace.
+    The draft is one volume, one per step, a `ByMonth`, twelve that repeat from the first step on, or
+    any array that broadcasts against the inflow, such as shape ``(traces, 1)`` for one draft per trace.
     """
+    draft = on_steps(draft, inflow, "draft")
     inflows, drafts = finite_array(inflow, "inflow"), finite_array(draft, "draft")
     if inflows.ndim == 0:
         raise InputError("The inflow is a single number. Give a volume for each time step.")
