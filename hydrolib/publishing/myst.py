@@ -4,6 +4,12 @@ import json
 import re
 from collections.abc import Iterable
 
+PAGE_LINK = re.compile(
+    r"(?<!\\)\[(?P<label>[^\[\]]+)\]\((?:\.\./|book/|replication/)*"
+    r"(?P<target>\w+)\.(?P<suffix>ipynb|md)(?P<fragment>#[\w-]+)?\)"
+)
+"""A link to a notebook or a prose page, as the sources write it."""
+
 
 def directive(name: str, argument: str, body: str, /, **options: str) -> str:
     """A colon-fenced directive, with a fence longer than any inside it."""
@@ -32,3 +38,13 @@ def anchors(ids: Iterable[str]) -> str:
 def download(label: str, path: str) -> str:
     """A link that saves a file of the staging folder."""
     return f"{{download}}`{label} <{path}>`"
+
+
+def unchecked_link(label: str, page: str, fragment: str) -> str:
+    """A link to an HTML anchor, which Sphinx does not know of and would report as broken."""
+    return f'<a class="reference internal" href="{page}.html{fragment}">{label}</a>'
+
+
+def api_link(label: str, name: str) -> str:
+    """Inline code that leads to an exported name on the API page."""
+    return f"{{py:obj}}`{label} <hydrolib.{name}>`"

@@ -2,14 +2,28 @@
 
 import base64
 import re
-from collections.abc import Collection
+from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import groupby
 
 from nbformat import NotebookNode
 
+import hydrolib
 from hydrolib.publishing import myst
 from hydrolib.publishing.notebooks import tags
+
+# The first alternatives pass over the places where a link cannot go.
+_INLINE_CODE = re.compile(
+    r"""
+    ^[ ]*(?P<fence>`{3,})(?s:.*?)^[ ]*(?P=fence)   # a block of code
+    | ^[#:].*                                      # a heading, or a directive's title or option
+    | \\.                                          # an escaped character
+    | \[[^\[\]]*\]\(                               # a link's label
+    | \{[\w:-]+\}`[^`]*`                           # a role
+    | (?P<ticks>`+)(?P<code>[^`]+)(?P=ticks)
+    """,
+    re.MULTILINE | re.VERBOSE,
+)
 
 
 @dataclass
@@ -79,16 +93,25 @@ def _add(files: dict, name: str, content: str | bytes) -> None:
     files[name] = content
 
 
-def relink(text: str, left_out: Collection[str]) -> str:
-    """Point links between chapters at their pages, leaving plain words for those `left_out`."""
+def relink(text: str, left_out: Container[str]) -> str:
+    """Point links at their pages, and exported names at the API; pages `left_out` get plain words."""
 
     def link(found: re.Match[str]) -> str:
         label, target, fragment = found["label"], found["target"], found["fragment"] or ""
         target = "index" if target == "answer" else target
-        return label if target in left_out else f"[{label}]({target}.md{fragment})"
+        if target in left_out:
+            return label
+        if target == "glossary" and fragment:  # a term's anchor is in a table cell, not on a heading
+            return myst.unchecked_link(label, target, fragment)
+        return f"[{label}]({target}.md{fragment})"
 
-    return re.sub(
-        r"(?<!\\)\[(?P<label>[^\[\]]+)\]\((?:\.\./|book/|replication/)*(?P<target>\w+)\.(?:ipynb|md)(?P<fragment>#[\w-]+)?\)",
-        link,
-        text,
-    )
+    unlinked = set() if "api" in left_out else set(hydrolib.__all__)
+
+    def first_mention(found: re.Match[str]) -> str:
+        name = (found["code"] or "").removeprefix("hydrolib.").removesuffix("()")
+        if name not in unlinked:
+            return found[0]
+        unlinked.remove(name)
+        return myst.api_link(found["code"], name)
+
+    return myst.PAGE_LINK.sub(link, _INLINE_CODE.sub(first_mention, text))
