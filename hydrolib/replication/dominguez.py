@@ -54,7 +54,7 @@ def rain_correlations() -> pd.Series:
     return flows.corrwith(betania(3), axis=1)
 
 
-_item = partial(Item, "dominguez", page="forecast")
+_item = partial(Item, "dominguez", page="dominguez")
 _ON_LEAF = "The Betania record was never printed; this is shown on the Leaf, a different river."
 _missing = partial(_item, note=_ON_LEAF, unavailable=True)
 

@@ -99,33 +99,33 @@ _SCHEMATIC = "A schematic, redrawn."
 _NO_FIT = "The paper's fitted values are not in its text."
 ITEMS = [
     Item(
-        "guevara", "table", "1", "Annual minimum daily flows, 1921-1967", "droughts", _table_1,
+        "guevara", "table", "1", "Annual minimum daily flows, 1921-1967", "guevara", _table_1,
         note=f"The yearly flows {_INPUT} Three of them are repaired from the ordered column.",
     ),
     Item(
-        "guevara", "table", "2", "Observed dry spells below 3.5 m³/s", "droughts", observed_spells,
+        "guevara", "table", "2", "Observed dry spells below 3.5 m³/s", "guevara", observed_spells,
         note=f"The daily flows were never printed, so the spells of each length {_INPUT} "
         "The displaced cells of rows 18-24 are put back in their rows.",
     ),
     Item(
-        "guevara", "table", "3", "Dry spells by Wiser's model", "droughts", _table_3,
+        "guevara", "table", "3", "Dry spells by Wiser's model", "guevara", _table_3,
         explanations={"padding": lambda: _table_3().round(4)},
         note="The caption is lost and the value for 16 days is illegible.",
     ),
     Item(
-        "guevara", "table", "4", "Dry spells by the geometric and logarithmic series", "droughts",
+        "guevara", "table", "4", "Dry spells by the geometric and logarithmic series", "guevara",
         series_as_printed,
         note="Rebuilt with the paper's two errors: the geometric exponent is one too high, and the "
         "logarithmic series counts days that precede its start. The chapter gives the right values. "
         "Three illegible cells are left out.",
     ),
-    Item("guevara", "figure", "1", "The lognormal density", "droughts", note=_SCHEMATIC),
-    Item("guevara", "figure", "2", "The Weibull density", "droughts", note=_SCHEMATIC),
-    Item("guevara", "figure", "3", "The Weibull probability of exceedance", "droughts", note=_SCHEMATIC),
-    Item("guevara", "figure", "4", "Graphical fit of the Weibull law", "droughts", note=_NO_FIT),
-    Item("guevara", "figure", "5", "Frequency curves of the annual minima", "droughts", note=_NO_FIT),
+    Item("guevara", "figure", "1", "The lognormal density", "guevara", note=_SCHEMATIC),
+    Item("guevara", "figure", "2", "The Weibull density", "guevara", note=_SCHEMATIC),
+    Item("guevara", "figure", "3", "The Weibull probability of exceedance", "guevara", note=_SCHEMATIC),
+    Item("guevara", "figure", "4", "Graphical fit of the Weibull law", "guevara", note=_NO_FIT),
+    Item("guevara", "figure", "5", "Frequency curves of the annual minima", "guevara", note=_NO_FIT),
     Item(
-        "guevara", "figure", "A", "The chain of causes of a drought", "droughts",
+        "guevara", "figure", "A", "The chain of causes of a drought", "guevara",
         note=f"{_SCHEMATIC} The paper gives it no number; the letter is ours.",
     ),
 ]  # fmt: skip

@@ -236,34 +236,34 @@ def calibrated_gain() -> float:
 
 ITEMS = [
     Item(
-        "horque", "table", "A", "Monthly inflow volumes, 1956-1995", "dam_sizing", annex_a,
+        "horque", "table", "A", "Monthly inflow volumes, 1956-1995", "horque", annex_a,
         note="The volumes are the paper's input and agree by construction; the summary rows test them.",
     ),
-    Item("horque", "table", "B", "Moments of the monthly volumes", "dam_sizing", annex_b),
+    Item("horque", "table", "B", "Moments of the monthly volumes", "horque", annex_b),
     Item(
-        "horque", "table", "C", "Volumes normalised by Box-Cox powers", "dam_sizing", annex_c,
+        "horque", "table", "C", "Volumes normalised by Box-Cox powers", "horque", annex_c,
         {"power": _annex_c_with_unrounded_powers, "digits": lambda: annex_c(_unrounded_normalised())},
         note="Uses the printed powers, and 9.90 for July 1995 where annex A has 9.60, as the paper did.",
     ),
     Item(
-        "horque", "table", "D", "Parameters of the PAR(1) model", "dam_sizing", annex_d,
+        "horque", "table", "D", "Parameters of the PAR(1) model", "horque", annex_d,
         {"power": _annex_c_with_unrounded_powers, "digits": lambda: annex_c(_unrounded_normalised())},
         note="Follows the paper in taking the coefficients from the raw volumes. They belong to the "
         "normalised volumes, which give different values in every month.",
     ),
     Item(
-        "horque", "table", "E", "Residuals of the PAR(1) model", "dam_sizing", annex_e,
+        "horque", "table", "E", "Residuals of the PAR(1) model", "horque", annex_e,
         {"rounded input": annex_e_range},
         note="Uses the three-decimal coefficients of annex D and sets 1956 to zero, as the paper did. "
         "Residuals have four decimals and their volumes only two, so many cells cannot be checked to the "
         "last digit. Most are in July to September, when the volumes are smallest.",
     ),
     Item(
-        "horque", "table", "F", "One synthetic sample", "dam_sizing", annex_f,
+        "horque", "table", "F", "One synthetic sample", "horque", annex_f,
         note="The random numbers were not printed, so only the summary rows can be recomputed.",
     ),
     Item(
-        "horque", "table", "G", "Spill and deficit by extraction month", "dam_sizing", unavailable=True,
+        "horque", "table", "G", "Spill and deficit by extraction month", "horque", unavailable=True,
         note="More water leaves the lake than annex F brings in. The rain and evaporation that would "
         "make up the difference were not printed.",
     ),

@@ -159,7 +159,7 @@ def _residual_text() -> pd.DataFrame:
     return pd.DataFrame({LATE: [UNAVAILABLE, UNAVAILABLE, critical]}, _printed("figure", 5).index)
 
 
-_item = partial(Item, "suriano", page="floods")
+_item = partial(Item, "suriano", page="suriano")
 _ON_LEAF = "The Bermejo record was never printed; this is shown on the Leaf, a different river."
 _PARTLY = f"Only the printed curves can be drawn. {_ON_LEAF}"
 _LATE_ONLY = f"Only 1971-2011 has a printed regression, so only its curve can be drawn. {_ON_LEAF}"

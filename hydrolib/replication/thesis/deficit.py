@@ -108,7 +108,7 @@ _DRAFT = (
 )
 _MOMENTS = f"{_DRAFT} The printed moments leave out the upper tail of the distribution."
 _LEVELS = "The thesis' drafts of 30-100% are really 130-200%; the chapter also draws right ones."
-_item = partial(Item, "thesis", page="deficit")
+_item = partial(Item, "thesis", page="thesis_deficit")
 ITEMS = [
     _item("table", "55", "Probabilities of the annual net inflow", compute=net_inflow_table, note=_DRAFT),
     _item("table", "56", "Restricted transition matrix, Três Marias",

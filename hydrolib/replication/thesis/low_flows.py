@@ -73,14 +73,14 @@ _LOST_CAPTION = "Its caption is lost; the text pairs it with Figure 23."
 
 ITEMS = [
     Item(
-        "thesis", "table", str(number + i), f"{title}, {station(key).name}", "low_flows",
+        "thesis", "table", str(number + i), f"{title}, {station(key).name}", "thesis_low_flows",
         partial(compute, key), _EXPLANATIONS.get(number + i, {}),
     )
     for number, (title, compute) in _TABLES.items()
     for i, key in enumerate(STATIONS)
 ] + [
     Item(
-        "thesis", "figure", str(number + i), f"{title}, {station(key).name}", "low_flows",
+        "thesis", "figure", str(number + i), f"{title}, {station(key).name}", "thesis_low_flows",
         note=_LOST_CAPTION if number + i == 24 else "",
     )
     for number, title in _FIGURES.items()

@@ -166,11 +166,13 @@ _TM, _SO = STATIONS
 
 def _table(number: int, title: str, compute: Callable, *args: Any, note: str = _ROUNDED, **why: Any) -> Item:
     named = f"{title}, {STATIONS[args[0]]}" if args and args[0] in STATIONS else title
-    return Item("thesis", "table", str(number), named, "moran", partial(compute, *args), why, note)
+    return Item("thesis", "table", str(number), named, "thesis_moran", partial(compute, *args), why, note)
 
 
 def _figure(number: int, title: str) -> Item:
-    return Item("thesis", "figure", str(number), title, "moran", note="Drawn from the corrected chain.")
+    return Item(
+        "thesis", "figure", str(number), title, "thesis_moran", note="Drawn from the corrected chain."
+    )
 
 
 ITEMS = [

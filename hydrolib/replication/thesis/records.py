@@ -40,7 +40,7 @@ def _annual_means(key: str) -> pd.DataFrame:
     return pd.DataFrame({"Mean flow (m³/s)": means}, range(1, len(means) + 1))
 
 
-_table = partial(Item, "thesis", "table", page="records")
+_table = partial(Item, "thesis", "table", page="thesis_records")
 _INPUT = "The input to every other table. The bundled record is compared with it digit by digit."
 _FIRST, _SECOND = STATIONS
 

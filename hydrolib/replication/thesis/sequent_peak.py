@@ -32,7 +32,7 @@ ITEMS = [
         "table",
         number,
         f"Sequent peak, {station(key).name}",
-        "sequent_peak",
+        "thesis_sequent_peak",
         partial(as_printed, key),
     )
     for number, key in zip(("26", "27"), STATIONS, strict=True)

@@ -23,6 +23,7 @@ _LABELS = {
     "p_chi2": "P(χ²)",
     "p_sk": "P(SK)",
 }
+_ORDER_RULE = "The thesis states no rule for the order of autoregression; ours was chosen to give its orders."
 _PLACES = tuple(zip(STATIONS, ("Três Marias", "Salto Osório"), strict=True))
 _FITS = {"15": (0, "annual"), "16": (1, "annual"), "17": (0, "monthly"), "18": (1, "monthly")}
 
@@ -186,7 +187,7 @@ def quoted_numbers(key: str, name: str) -> pd.DataFrame:
 
 
 def _tables() -> list[Item]:
-    table = partial(Item, "thesis", "table", page="structure")
+    table = partial(Item, "thesis", "table", page="thesis_structure")
     interpolated = {"t table": _interpolated_t, "F table": _interpolated_f}
     items = [
         table("6", "Tests for transients", compute=transients, explanations=interpolated),
@@ -222,16 +223,18 @@ def _figures() -> list[Item]:
         "monthly noise": "monthly noise",
     }
     window = "The thesis does not state its largest lag; that of the correlogram is used."
+    figure = partial(Item, "thesis", "figure", page="thesis_structure")
     items: list[Item] = []
     for name, subject in subjects.items():
         for key, place in _PLACES:
             number = len(items) + 1
             quoted = None if name == "logarithms" else partial(quoted_numbers, key, name)
             faults = {"periodic": partial(quoted_numbers, key, "logarithms")} if number == 11 else {}
+            rule = _ORDER_RULE if name in ("annual", "monthly") else ""
             title = f"of the {subject}, {place}"
             items += [
-                Item("thesis", "figure", str(number), f"Correlogram {title}", "structure", quoted, faults),
-                Item("thesis", "figure", str(number + 1), f"Spectrum {title}", "structure", note=window),
+                figure(str(number), f"Correlogram {title}", compute=quoted, explanations=faults, note=rule),
+                figure(str(number + 1), f"Spectrum {title}", note=window),
             ]
     return items
 

@@ -146,7 +146,9 @@ _FIT_NOTE = (
 
 def _items(offset: int, key: str) -> list[Item]:
     def item(kind: str, number: int, title: str, *rest: Any) -> Item:
-        return Item("thesis", kind, str(number + offset), f"{title}, {station(key).name}", "synthetic", *rest)
+        return Item(
+            "thesis", kind, str(number + offset), f"{title}, {station(key).name}", "thesis_synthetic", *rest
+        )
 
     series = partial(_single_series, key)
     tie = {"tie": partial(_trough_in_second_cycle, key)}
