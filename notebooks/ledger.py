@@ -12,16 +12,17 @@ stations = ["tres-marias", "salto-osorio"]
 # %% [markdown]
 # # The replication ledger
 #
-# Does the book give the numbers that its sources printed? Here every printed cell is set against
-# its recomputation. `hydrolib verify` makes the same check in a terminal, and fails if one cell
-# differs without a listed reason.
+# Does the book give the numbers that its sources printed? Here each printed cell is set against its
+# recomputation, wherever the inputs were published. `hydrolib verify` makes the same check in a
+# terminal, and fails if one cell differs without a listed reason.
 
 # %% tags=["remove-input"]
 from hydrolib.publishing import ledger_tables
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import number, percent, plural
-from hydrolib.replication.cells import AGREEING
+from hydrolib.publishing.text import number, plural
 from hydrolib.replication.ledger import all_items, check
+from hydrolib.replication.method_errors import METHOD_ERRORS
+from hydrolib.replication.tally import tally
 
 page = Chapter("ledger", stations)
 TITLES = {
@@ -32,64 +33,107 @@ TITLES = {
     "guevara": "Guevara",
 }
 entries = [check(item) for item in all_items()]
-totals = ledger_tables.totals(entries)
-total = totals.sum()
-compared = total.drop("unavailable").sum()
+cells = tally(entries).cells
+
+# %% tags=["remove-input"]
 page.say(
-    f"The five sources print {len(entries)} tables and figures. Of the {number(compared)} cells that can be "
-    f"compared, **{percent(total[list(AGREEING)].sum() / compared, 1)} agree**, "
-    f"{percent(total['erratum'] / compared, 1)} differ for a demonstrated reason, and "
-    f"{percent(total['unexplained'] / compared, 1)} differ for a reason that we have not found."
+    f"The five sources print {len(entries)} tables and figures. "
+    f"**{ledger_tables.agreement_sentence(entries)}** The second share is the fairer one, since an "
+    "input agrees by construction and a zero agrees with anything small.\n\n"
+    f"Of the cells that differ, {number(cells['erratum'])} have a demonstrated cause, "
+    f"{number(cells['consistent'])} a possible one and {number(cells['unexplained'])} none that we have "
+    f"found. Another {number(cells['unavailable'])} cannot be checked at all."
 )
-if total["mismatch"]:
-    page.warn(f"The check fails on {plural(total['mismatch'], 'cell')}.")
+if cells["mismatch"]:
+    page.warn(f"The check fails on {plural(cells['mismatch'], 'cell')}.")
+shares = ledger_tables.agreement(entries).rename(index=TITLES).rename_axis("Source")
 page.table(
-    totals.loc[:, total > 0].rename(index=TITLES).rename_axis("Source"),
+    shares,
+    "agreement",
+    "Agreement with print.",
+    digits={"Agree": ".1%", "Of those, agree": ".1%"},
+)
+totals = ledger_tables.totals(entries).rename(index=TITLES).T.rename_axis("Status")
+totals["All"] = totals.sum(axis=1)
+page.table(
+    totals[totals["All"] > 0],
     "totals",
-    "Printed cells by status.",
+    "Printed cells by status. A figure that cannot be rebuilt and quotes no number counts as one "
+    "unavailable cell.",
 )
 
 # %% [markdown]
 # ## The errors that change an answer
 #
-# Most differences from print change nothing that matters. These errors of method do. The library
-# avoids each, and the chapter shows both results. The ledger rebuilds a table by the source's own
-# method, so a cell can *match* and still be wrong.
+# Most differences from print change nothing that matters. These errors of method do. The ledger
+# rebuilds a table by the source's own method, so a cell can *match* and still be wrong. The library
+# avoids each error, and the linked page shows both results.
+
+# %% tags=["remove-input"]
+in_thesis = sum(error.source == "thesis" for error in METHOD_ERRORS)
+page.say(
+    f"There are {in_thesis} in the thesis and {len(METHOD_ERRORS) - in_thesis} in the papers."
+)
+page.say(
+    "\n".join(
+        f"{n}. {TITLES[error.source]}: **[{error.name}](replication/{error.page}.ipynb)**. {error.effect}"
+        for n, error in enumerate(METHOD_ERRORS, 1)
+    )
+)
+
+# %% [markdown]
+# ## What the ledger vouches for
 #
-# 1. **A 60% draft that is 160%** (thesis, 4.6). The net inflow has the wrong mean, so the
-#    [deficits](deficit.ipynb) are many times too large and their law seems nearly normal.
-# 2. **Inflow rounded up** (thesis, 4.5 and 4.6). This adds 5% of the mean, and
-#    [Moran's chain](moran.ipynb) understates the risk of failure.
-# 3. **Lost probability put in the full state** (thesis, 4.5). In the [monthly chain](moran.ipynb) the
-#    reservoir seems sometimes to be full at the end of the dry season, when it all but never is.
-# 4. **Low flows cut off at 60 months** (thesis, 4.3). [Stall's method](low_flows.ipynb) then
-#    understates the storage at high drafts.
-# 5. **Coefficients of the wrong series** (Horque). Those of the raw volumes are applied to the
-#    transformed ones, so the [generated flows](dam_sizing.ipynb) have the wrong persistence.
-# 6. **An exponent one too high, and days counted from the wrong start** (Guevara). Both distort the
-#    expected number of [dry spells](droughts.ipynb).
+# It shows that the sources were read correctly, and that these parts of the library give their numbers:
+#
+# - moments, split-sample tests, correlograms, harmonics, autoregression and fitted laws;
+# - `low_flows` and `sequent_peak`;
+# - the recursion and the matrix inside the deficit chain;
+# - the series of dry spells, and the power of the Box–Cox transform;
+# - more loosely, through sampling bands, the seasonal part of the 1977 flow model and flood routing.
+#
+# **It does not vouch for the design that this book recommends**, nor for any method in the table
+# below: `verify` never calls them. Either no source prints a result for them, or it prints one with an
+# error that the library does not repeat. The project's tests check them against something else.
+#
+# | Method | What vouches for it |
+# |:--|:--|
+# | `moran` | A simulated reservoir, and the closed form for exponential inflow |
+# | `deficit_distribution` | A simulated reservoir, closed forms, and a count of every possible future |
+# | `simulate`, `storage_for` | The R package `reservoir`, the water balance, and the sequent peak |
+# | `design_storage` | Fresh simulated futures, and [years that it did not see](../book/benchmarks.md) |
+# | `fit_par` | Known parameters, recovered from flows generated with them |
+# | `mann_kendall` | Other tools, and the known trend of the Nile |
+# | Low-flow and flood frequency | SciPy's fits, and samples from known laws |
+# | The inflow forecast | Closed forms of its equation, and a simulated river |
+#
+# No figure is compared with its original, because the sources were read from scanned text without
+# images. For the same reason a slip may be the scanner's and not the author's.
 #
 # ## What the statuses mean
 #
+# The first three count as agreeing.
+#
 # | Status | The printed cell |
 # |:--|:--|
-# | match | is within half a unit of its last digit |
-# | rounding | is within one unit |
+# | match | is within half a unit of its last digit; a count, an order or an indicator must be exact |
+# | rounding | is a measured quantity, within one unit |
 # | statistical | depends on random numbers that were not published, and lies inside its sampling band |
 # | erratum | differs, and the check demonstrates why |
+# | consistent | differs; a cause would give it, but was fitted to the print or gives only a range |
 # | unexplained | differs, and is listed as such |
-# | unavailable | needs inputs that were never published; a figure of that kind counts as one cell |
+# | unavailable | needs inputs that were never published |
 # | mismatch | differs and is not listed, or is listed and no longer differs |
 #
-# An erratum is demonstrated in one of two ways. For a slip, the intended number must agree with the
-# recomputation and be one typing fault away from the print. For an error, recomputing the table
-# with that error must give the print; or, where the source used more digits than it printed, the
-# print must lie in the range that those digits allow.
+# An erratum is demonstrated in one of two ways. For an error, recomputing the table with that error
+# must give the print, with no number tuned to that table. For a slip, the intended number must match the
+# recomputation and be one typing fault from the print. A fault in the last digit alone is only
+# *consistent*, since any small error looks like one. In a short number a slip can still pass by chance.
 #
-# The sources were read from scanned text, so a slip may be the
-# scanner's and not the author's. That text has no images: figures are drawn from their captions.
-# The thesis' Tables 1 and 2 and Horque's annex A are inputs, so their cells show only that the data
-# are unchanged.
+# Two kinds of agreement are weaker than they look. A sampling band can be wide: those of the capacities
+# in [Tables 28 and 29](replication/thesis_synthetic.ipynb) mostly span a factor of 4 or 5. And where a
+# source leaves a convention unstated, such as its length of month or its last inflow class, we use the
+# one that gives its print.
 
 # %% tags=["remove-input"]
 for source, title in TITLES.items():
@@ -101,9 +145,9 @@ for source, title in TITLES.items():
         f"{title}: every table and figure.",
         fold=f"{len(own)} tables and figures, and where each is rebuilt",
     )
-    cells = ledger_tables.differences(own)
-    if len(cells):
-        causes = ledger_tables.causes(cells)
+    differing = ledger_tables.differences(own)
+    if len(differing):
+        causes = ledger_tables.causes(differing)
         page.table(
             causes,
             f"{source}-causes",
@@ -111,8 +155,8 @@ for source, title in TITLES.items():
             fold="Why cells differ",
         )
         page.table(
-            cells.drop(columns="Reason"),
+            differing.drop(columns="Reason"),
             f"{source}-cells",
             f"{title}: the cells that differ.",
-            fold=f"The {plural(len(cells), 'cell')} that differ, one by one",
+            fold=f"The {plural(len(differing), 'cell')} that differ, one by one",
         )

@@ -1,9 +1,7 @@
 """Progress, warnings and tables for the command line."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -11,12 +9,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Column, Table
 
 from hydrolib.publishing.stations import describe
-from hydrolib.publishing.text import number
 from hydrolib.records.record import Record
-from hydrolib.replication.cells import STATUSES
-
-if TYPE_CHECKING:
-    from hydrolib.replication.ledger import Entry
 
 _WIDTH_IN_A_FILE = 120
 
@@ -89,24 +82,3 @@ def show_record(record: Record) -> None:
     show_table(["", ""], {"Station": record.name, **describe(record)}.items(), text_columns=2)
     warn(record.notes, "Note", stderr=False)
     warn(record.warnings, stderr=False)
-
-
-def show_ledger(entries: "list[Entry]") -> None:
-    """What `verify` prints: a line per item, the totals, and every mismatch."""
-    totals: Counter[str] = Counter()
-    rows = []
-    for entry in entries:
-        totals.update(entry.counts)
-        cells = ", ".join(f"{count} {status}" for status, count in entry.counts.items() if count)
-        rows.append([entry.item.source, entry.item.name, cells or "redrawn; the original was not seen"])
-    show_table(["Source", "Item", "Cells"], rows, text_columns=3)
-    for entry in entries:
-        faults = (
-            f"{entry.item.source}, {entry.item.name}, row {cell.row}, column {cell.column}: printed "
-            f"{cell.printed}, recomputed {cell.recomputed}. {cell.reason}"
-            for cell in entry.cells
-            if cell.status == "mismatch"
-        )
-        warn(faults, "Mismatch", stderr=False)
-    summary = ", ".join(f"{number(totals[status])} {status}" for status in STATUSES)
-    console().print(f"{len(entries)} tables and figures: {summary}.", soft_wrap=True)

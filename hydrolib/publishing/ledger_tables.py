@@ -3,10 +3,41 @@
 import pandas as pd
 
 from hydrolib.publishing.tables import Markup
-from hydrolib.publishing.text import literal
+from hydrolib.publishing.text import literal, number, percent
 from hydrolib.replication.cells import STATUSES
 from hydrolib.replication.ledger import Entry
 from hydrolib.replication.sources import SOURCES
+from hydrolib.replication.tally import tally
+
+
+def agreement_sentence(entries: list[Entry]) -> str:
+    """The share of cells that agree, with and without the easy ones."""
+    every, strict = tally(entries), tally(entries, strict=True)
+    if not every.compared:
+        return "No printed cell can be recomputed."
+    share = (
+        f"Of the {number(every.compared)} printed cells that can be compared, {percent(every.share, 1)} agree"
+    )
+    if strict == every:
+        return f"{share}."
+    rest = f"of the {number(strict.compared)} that are neither inputs nor zeros"
+    return f"{share}; {rest}, {percent(strict.share, 1)}."
+
+
+def cell_counts(entry: Entry) -> str:
+    """Such as "35 match, 1 erratum"."""
+    return ", ".join(f"{count} {status}" for status, count in entry.counts.items() if count)
+
+
+def agreement(entries: list[Entry]) -> pd.DataFrame:
+    """Cells compared and the share that agree, with and without the easy ones, by source and in all."""
+    groups = {source: [entry for entry in entries if entry.item.source == source] for source in SOURCES}
+    rows = {}
+    for name, own in (groups | {"All": entries}).items():
+        every, strict = tally(own), tally(own, strict=True)
+        rows[name] = every.compared, every.share, strict.compared, strict.share
+    columns = ["Cells compared", "Agree", "Without inputs and zeros", "Of those, agree"]
+    return pd.DataFrame(rows.values(), list(rows), columns)
 
 
 def totals(entries: list[Entry]) -> pd.DataFrame:
@@ -19,10 +50,11 @@ def items(entries: list[Entry]) -> pd.DataFrame:
     """A row per table or figure, linked to where the book rebuilds it."""
     rows = []
     for entry in entries:
-        cells = ", ".join(f"{count} {status}" for status, count in entry.counts.items() if count)
         # Plain HTML, because Sphinx does not know these anchors as labels.
         link = Markup(f'<a href="{entry.item.anchor}">{literal(entry.item.name).replace(" ", "&nbsp;")}</a>')
-        rows.append({"Item": link, "Subject": f"{entry.item.title}. {entry.note}", "Cells": cells})
+        rows.append(
+            {"Item": link, "Subject": f"{entry.item.title}. {entry.note}", "Cells": cell_counts(entry)}
+        )
     return pd.DataFrame(rows)
 
 

@@ -7,13 +7,14 @@ from decimal import Decimal, InvalidOperation
 from numbers import Integral, Real
 from typing import Any
 
-STATUSES = ("match", "rounding", "statistical", "erratum", "unexplained", "unavailable", "mismatch")
 AGREEING = ("match", "rounding", "statistical")
+DIFFERING = ("erratum", "consistent", "unexplained")
+STATUSES = (*AGREEING, *DIFFERING, "unavailable", "mismatch")
 
 
 @dataclass(frozen=True)
 class Band:
-    """The range allowed to a cell that depends on unpublished random numbers."""
+    """The range allowed to a cell that depends on unpublished random numbers or digits."""
 
     low: float
     high: float
@@ -40,8 +41,12 @@ def printed_number(text: str) -> Decimal | None:
     return number if number.is_finite() else None
 
 
-def agreement(printed: str, computed: Any) -> str:
-    """The status of a cell before any erratum is considered."""
+def agreement(printed: str, computed: Any, *, measured: bool = False) -> str:
+    """The status of a cell before any erratum is considered.
+
+    A number printed whole is taken for a count, an order or an indicator, which is right or wrong,
+    unless it is said to be a `measured` quantity that the source rounded.
+    """
     if computed is UNAVAILABLE:
         return "unavailable"
     if isinstance(computed, str):
@@ -53,6 +58,8 @@ def agreement(printed: str, computed: Any) -> str:
         return "statistical" if computed.low <= float(number) <= computed.high else "mismatch"
     if computed is None or math.isnan(computed):
         return "mismatch"
+    if not measured and re.fullmatch(r"[-−+]?[\d ]+", printed):
+        return "match" if abs(float(number) - computed) < 1e-9 else "mismatch"
     # The 1e-6 keeps a value that lies exactly on the limit from falling out by binary rounding.
     units = abs(float(number) - computed) / 10.0 ** int(number.as_tuple().exponent) - 1e-6
     return "match" if units <= 0.5 else "rounding" if units <= 1 else "mismatch"
@@ -85,6 +92,12 @@ def is_typing_fault(printed: str, intended: str) -> bool:
             len(wrong) == 2 and wrong[1] == wrong[0] + 1 and sorted(short) == sorted(long)
         )
     return one_key or _digits(printed) == _digits(intended) != ""
+
+
+def in_last_digit(printed: str, intended: str) -> bool:
+    """True if only the last digit differs, as it would for any small error, whatever its cause."""
+    (first, *power), (second, *same) = (text.upper().split("E") for text in (printed, intended))
+    return power == same and first[:-1] == second[:-1] and first[-1:].isdigit()
 
 
 def _digits(text: str) -> str:

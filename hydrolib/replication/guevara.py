@@ -110,13 +110,14 @@ ITEMS = [
     Item(
         "guevara", "table", "3", "Dry spells by Wiser's model", "guevara", _table_3,
         explanations={"padding": lambda: _table_3().round(4)},
+        measured=lambda row, _: row.startswith("spells of length"),
         note="The caption is lost and the value for 16 days is illegible.",
     ),
     Item(
         "guevara", "table", "4", "Dry spells by the geometric and logarithmic series", "guevara",
-        series_as_printed,
+        series_as_printed, measured=lambda row, column: row.isdigit() and column != "observed",
         note="Rebuilt with the paper's two errors: the geometric exponent is one too high, and the "
-        "logarithmic series counts days that precede its start. The chapter gives the right values. "
+        "logarithmic series counts days that precede its start. "
         "Three illegible cells are left out.",
     ),
     Item("guevara", "figure", "1", "The lognormal density", "guevara", note=_SCHEMATIC),

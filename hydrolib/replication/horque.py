@@ -234,20 +234,27 @@ def calibrated_gain() -> float:
     return optimize.brentq(lambda gain: ((annex_g(gain) - printed) @ [1, -1]).mean(), 0, 100, xtol=0.05)
 
 
+def _restores_sample(row: str, column: str) -> bool:
+    """The summary cells of annex F that its repairs were chosen to give."""
+    return row not in YEARS and any(month == column for _, month in _REPAIRS["F"])
+
+
+_HIDDEN_DIGITS = {"power": _annex_c_with_unrounded_powers, "digits": lambda: annex_c(_unrounded_normalised())}
 ITEMS = [
     Item(
         "horque", "table", "A", "Monthly inflow volumes, 1956-1995", "horque", annex_a,
+        inputs=lambda row, _: row in YEARS,
         note="The volumes are the paper's input and agree by construction; the summary rows test them.",
     ),
     Item("horque", "table", "B", "Moments of the monthly volumes", "horque", annex_b),
     Item(
         "horque", "table", "C", "Volumes normalised by Box-Cox powers", "horque", annex_c,
-        {"power": _annex_c_with_unrounded_powers, "digits": lambda: annex_c(_unrounded_normalised())},
+        fitted=_HIDDEN_DIGITS,
         note="Uses the printed powers, and 9.90 for July 1995 where annex A has 9.60, as the paper did.",
     ),
     Item(
         "horque", "table", "D", "Parameters of the PAR(1) model", "horque", annex_d,
-        {"power": _annex_c_with_unrounded_powers, "digits": lambda: annex_c(_unrounded_normalised())},
+        fitted=_HIDDEN_DIGITS,
         note="Follows the paper in taking the coefficients from the raw volumes. They belong to the "
         "normalised volumes, which give different values in every month.",
     ),
@@ -260,7 +267,9 @@ ITEMS = [
     ),
     Item(
         "horque", "table", "F", "One synthetic sample", "horque", annex_f,
-        note="The random numbers were not printed, so only the summary rows can be recomputed.",
+        fitted={"sums": annex_f}, inputs=_restores_sample,
+        note="The random numbers were not printed, so only the summary rows can be recomputed. "
+        "Five volumes are repaired to fit those rows, whose cells in these months are then inputs.",
     ),
     Item(
         "horque", "table", "G", "Spill and deficit by extraction month", "horque", unavailable=True,

@@ -17,8 +17,10 @@ from hydrolib.replication.cells import (
     UNAVAILABLE,
     Band,
     agreement,
+    in_last_digit,
     in_style_of,
     is_typing_fault,
+    printed_number,
 )
 from hydrolib.replication.sources import SOURCES, anchor_id, item_name
 from hydrolib.resources import DATA
@@ -26,14 +28,25 @@ from hydrolib.resources import DATA
 __all__ = ["UNAVAILABLE", "Band", "Entry", "Item", "all_items", "check", "printed_table"]
 
 Recomputation = Callable[[], pd.DataFrame]
+Selection = Callable[[str, str], bool]  # of cells, by row and column
+
+_opened: set[tuple[str, str, str]] = set()  # the printed files read since it was last cleared
+
+
+def _no_cell(row: str, column: str) -> bool:
+    return False
 
 
 @dataclass(frozen=True)
 class Item:
-    """A printed table or figure, the chapter (`page`) that rebuilds it, and how.
+    """A printed table or figure, the `page` that rebuilds it, and how.
 
     `compute` gives a frame whose labels cover those of the printed file. Each of `explanations`
     recomputes cells under a fault of the source; an erratum that names one must agree with it.
+    A cause with a number tuned to the print goes in `fitted`, and makes its cells only consistent.
+    So does an explanation that gives a `Band` or reads the item's own printed file.
+    `inputs` picks the cells that agree by construction, and `measured` the whole numbers that are
+    rounded quantities and not counts.
     """
 
     source: str
@@ -45,6 +58,9 @@ class Item:
     explanations: Mapping[str, Recomputation] = field(default_factory=dict)
     note: str = ""
     unavailable: bool = False
+    fitted: Mapping[str, Recomputation] = field(default_factory=dict)
+    inputs: Selection = _no_cell
+    measured: Selection = _no_cell
 
     @property
     def name(self) -> str:
@@ -67,6 +83,12 @@ class Cell:
     computed: Any
     status: str
     reason: str = ""
+    is_input: bool = False
+
+    @property
+    def is_easy(self) -> bool:
+        """True for an input or a printed zero, whose agreement shows little."""
+        return self.is_input or printed_number(self.printed) == 0
 
     @property
     def recomputed(self) -> str:
@@ -117,6 +139,7 @@ def _path(source: str, kind: str, number: str, suffix: str = "csv") -> Path:
 
 def printed_table(source: str, kind: str, number: str | int) -> pd.DataFrame:
     """A printed table as the text has it: strings, blank where nothing is printed."""
+    _opened.add((source, kind, str(number)))
     table = pd.read_csv(_path(source, kind, str(number)), dtype=str, keep_default_na=False)
     return table.set_index(table.columns[0])
 
@@ -147,41 +170,51 @@ def check(item: Item) -> Entry:
     if _path(*key, "errata.csv").exists():
         lines = pd.read_csv(_path(*key, "errata.csv"), dtype=str, keep_default_na=False)
         errata = {(line["row"], line["column"]): line for line in lines.to_dict("records")}
-    explained = {cause: _by_label(recompute()) for cause, recompute in item.explanations.items()}
+    causes = {"slip": (computed, False)} | _causes(item)
 
     cells = []
     for place, text in printed.items():
-        under = {cause: values.get(place) for cause, values in explained.items()}
-        verdict = _judge(text, computed.get(place), errata.get(place), under)
-        cells.append(Cell(*place, text, computed.get(place), *verdict))
+        erratum = errata.get(place)
+        values, fitted = causes.get(erratum["cause"] if erratum else "", ({}, False))
+        verdict = _judge(text, computed.get(place), erratum, values.get(place), fitted, item.measured(*place))
+        cells.append(Cell(*place, text, computed.get(place), *verdict, is_input=item.inputs(*place)))
     stray = "The errata file lists a cell that is not printed."
     cells += [Cell(*place, "", None, "mismatch", stray) for place in errata if place not in printed]
     return Entry(item, tuple(cells))
 
 
+def _causes(item: Item) -> dict[str, tuple[dict[tuple[str, str], Any], bool]]:
+    """The cells under each cause, and whether it was fitted: declared so, or seen to read the print."""
+    causes = {}
+    for name, recompute in {**item.explanations, **item.fitted}.items():
+        _opened.clear()
+        values = _by_label(recompute())
+        causes[name] = values, name in item.fitted or (item.source, item.kind, item.number) in _opened
+    return causes
+
+
 def _judge(
-    printed: str, computed: Any, erratum: Mapping[str, str] | None, explained: Mapping[str, Any]
+    printed: str, computed: Any, erratum: Mapping[str, str] | None, caused: Any, fitted: bool, measured: bool
 ) -> tuple[str, str]:
+    """A cell's status and reason. `caused` is its value under the cause that the erratum names."""
     if computed is None:
         return "mismatch", "Nothing was recomputed for this cell."
-    status = agreement(printed, computed)
+    status = agreement(printed, computed, measured=measured)
     if erratum is None:
         return status, "It differs, and the errata file does not list it." if status == "mismatch" else ""
     cause, intended = erratum["cause"], erratum["intended"]
-    if status == "rounding" and agreement(printed, explained.get(cause)) == "match":
-        return "erratum", erratum["reason"]  # the error is small here, but it accounts for the last digit
-    if status != "mismatch":
+    under_cause = agreement(intended or printed, caused, measured=measured)
+    # A known error may be small here, and still account for the last digit.
+    if status != "mismatch" and (status, under_cause) != ("rounding", "match"):
         return "mismatch", "The errata file lists it, but it does not differ."
     if cause == "unexplained":
         return "unexplained", erratum["reason"]
-    value = computed if cause == "slip" else explained.get(cause)
-    if intended:  # a slip, alone or on top of an error
-        shown = is_typing_fault(printed, intended) and agreement(intended, value) in AGREEING
-    else:
-        shown = agreement(printed, value) in AGREEING
-    if not shown:
+    if under_cause not in AGREEING or (intended and not is_typing_fault(printed, intended)):
         return "mismatch", f"The listed cause ({cause}) does not give the printed value."
-    return "erratum", erratum["reason"]
+    could_be_chance = intended and (under_cause != "match" or in_last_digit(printed, intended))
+    return "consistent" if fitted or isinstance(caused, Band) or could_be_chance else "erratum", erratum[
+        "reason"
+    ]
 
 
 def all_items() -> list[Item]:

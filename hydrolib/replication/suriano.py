@@ -82,12 +82,11 @@ def likelihood_table() -> pd.DataFrame:
 
 
 def _ratio_within_rounding() -> pd.DataFrame:
-    """The Λ nearest the print among those that μ and σ allow before rounding to four decimals."""
+    """The range of Λ that μ and σ allow before rounding to four decimals."""
     corners = list(product((-5e-5, 5e-5), repeat=2))
     early, late, whole = (np.sort([_log_likelihood(p, c) for c in corners]) for p in (EARLY, LATE, WHOLE))
     low, high = 2 * (early + late - whole[::-1])[[0, -1]]
-    printed = float(_printed("table", 3).loc["Λ", "Two periods"])
-    return pd.DataFrame({"Two periods": {"Λ": np.clip(printed, low, high)}})
+    return pd.DataFrame({"Two periods": {"Λ": Band(low, high)}})
 
 
 def extremes(floods: FloodLevels, return_period: float = 20) -> pd.Series:
@@ -150,8 +149,8 @@ def _correlation_p(r: float) -> float:
 
 
 def _p_within_rounding() -> pd.DataFrame:
-    r, p = _printed("figure", 4).loc[["r", "p"], LATE].astype(float)
-    return pd.DataFrame({LATE: {"p": np.clip(p, _correlation_p(r + 5e-5), _correlation_p(r - 5e-5))}})
+    r = float(_printed("figure", 4).loc["r", LATE])
+    return pd.DataFrame({LATE: {"p": Band(_correlation_p(r + 5e-5), _correlation_p(r - 5e-5))}})
 
 
 def _residual_text() -> pd.DataFrame:
@@ -167,7 +166,7 @@ _LATE_ONLY = f"Only 1971-2011 has a printed regression, so only its curve can be
 ITEMS = [
     _item(
         "table", "1", "Mann-Kendall test", compute=trend_table,
-        explanations={"continuity": partial(trend_table, correction=1)},
+        fitted={"continuity": partial(trend_table, correction=1)},
         note=f"A check of consistency only: S is inferred from the print, and must give Z and p. {_ON_LEAF}",
     ),
     _item(
@@ -198,7 +197,7 @@ ITEMS = [
     _item("figure", "9", "The 100-year level in each period", note=_LATE_ONLY, unavailable=True),
     _item(
         "figure", "10", "Shift of the isohyets", unavailable=True,
-        note="A map from another report, whose data are not given. The chapter instead compares the "
+        note="A map from another report, whose data are not given. In its place stands the "
         "rainfall of two periods on the Leaf, a different river.",
     ),
 ]  # fmt: skip

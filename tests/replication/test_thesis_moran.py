@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import optimize, stats
 
 from hydrolib import read_record
-from hydrolib.replication.ledger import check
+from hydrolib.replication.ledger import check, printed_table
 from hydrolib.replication.thesis import conclusions, moran_errors
-from hydrolib.replication.thesis.moran import ITEMS, STATIONS
+from hydrolib.replication.thesis.moran import ITEMS, STATIONS, monthly_laws
 from hydrolib.storage.comparison import Comparison
 
 
@@ -26,6 +27,19 @@ def test_rounding_up_explains_the_annual_error(station):
     assert np.allclose(found["Chain"], found["Simulated"], rtol=0.05)
     assert np.allclose(found["Thesis' chain"], found["Simulated, inflow rounded up"], rtol=0.1)
     assert (found["Simulated"] > 2.5 * found["Thesis' chain"]).all()
+
+
+def test_table_39_alone_gives_the_october_mean_that_explains_table_53():
+    printed, sd = (
+        printed_table("thesis", "table", 39)["October"].astype(float),
+        monthly_laws("salto-osorio")[9].std(),
+    )
+
+    def classes(i, mean):
+        return stats.norm.cdf(i, mean, sd) - stats.norm.cdf(i - 1, mean, sd)
+
+    (mean,), _ = optimize.curve_fit(classes, np.arange(31), printed, 14)
+    assert mean == pytest.approx(14.112, abs=0.003)
 
 
 def test_lost_probability_ends_in_the_full_state():

@@ -18,8 +18,8 @@ from hydrolib.storage.deficit import deficit_distribution, lattice_probability, 
 from hydrolib.storage.sequent_peak import sequent_peak
 
 _ROWS = 30  # of Tables 58-59
-# The largest deficit that entered each printed moment, inferred from the print, for n = 1 to 4.
-_MOMENTS_UP_TO = {"tres-marias": (28, 28, 28, 48), "salto-osorio": (28, 28, 28, 36)}
+# The largest deficit that entered each printed moment, for n = 1 to 4. Fitted to the print.
+MOMENTS_UP_TO = {"tres-marias": (28, 28, 28, 48), "salto-osorio": (28, 28, 28, 36)}
 
 
 def net_inflow(key: str, percent: float = 60) -> Any:
@@ -76,12 +76,14 @@ def _transitions_and_text(key: str) -> pd.DataFrame:
     return table
 
 
-def distribution_table(key: str) -> pd.DataFrame:
-    """Tables 58-59, whose moments leave out the upper tail."""
+def distribution_table(key: str, *, whole: bool = False) -> pd.DataFrame:
+    """Tables 58-59. Their moments leave out the upper tail, unless the `whole` of it is asked for."""
     columns = {}
-    for years, largest in enumerate(_MOMENTS_UP_TO[key], start=1):
+    for years, largest in enumerate(MOMENTS_UP_TO[key], start=1):
         cdf = thesis_cdf(key, years)
-        mean, variance, skew, excess = map(float, as_law(cdf.loc[:largest]).stats(moments="mvsk"))
+        mean, variance, skew, excess = map(
+            float, as_law(cdf if whole else cdf.loc[:largest]).stats(moments="mvsk")
+        )
         moments = {
             "mean": mean,
             "variance": variance,
@@ -104,10 +106,13 @@ def _with_mistyped_mean() -> pd.DataFrame:
 
 _DRAFT = (
     "Rebuilt as printed, which describes a draft of 160% of the mean where 60% is meant, "
-    "with inflow rounded up. The chapter gives the right result."
+    "with inflow rounded up."
 )
-_MOMENTS = f"{_DRAFT} The printed moments leave out the upper tail of the distribution."
-_LEVELS = "The thesis' drafts of 30-100% are really 130-200%; the chapter also draws right ones."
+_MOMENTS = (
+    f"{_DRAFT} The printed moments leave out the upper tail. The thesis does not say where it cut: "
+    "28 tenths, and for four years 48 at Três Marias and 36 at Salto Osório, are fitted to the print."
+)
+_LEVELS = "The thesis' drafts of 30-100% are really 130-200%."
 _item = partial(Item, "thesis", page="thesis_deficit")
 ITEMS = [
     _item("table", "55", "Probabilities of the annual net inflow", compute=net_inflow_table, note=_DRAFT),
@@ -116,10 +121,11 @@ ITEMS = [
     _item("table", "57", "Restricted transition matrix, Salto Osório",
           compute=partial(_transitions_and_text, "salto-osorio"), note=_DRAFT),
     _item("table", "58", "Distribution of the maximum deficit, Três Marias",
-          compute=partial(distribution_table, "tres-marias"), note=_MOMENTS),
+          compute=partial(distribution_table, "tres-marias", whole=True), note=_MOMENTS,
+          fitted={"cut-off": partial(distribution_table, "tres-marias")}),
     _item("table", "59", "Distribution of the maximum deficit, Salto Osório",
-          compute=partial(distribution_table, "salto-osorio"), note=_MOMENTS,
-          explanations={"mean": _with_mistyped_mean}),
+          compute=partial(distribution_table, "salto-osorio", whole=True), note=_MOMENTS,
+          fitted={"cut-off": partial(distribution_table, "salto-osorio"), "mean": _with_mistyped_mean}),
     _item("figure", "37", "Standardised density of the maximum deficit, Três Marias", note=_LEVELS),
     _item("figure", "38", "Standardised density of the maximum deficit, Salto Osório", note=_LEVELS),
 ]  # fmt: skip

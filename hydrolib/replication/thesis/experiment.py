@@ -31,16 +31,20 @@ def _volumes(key: str) -> np.ndarray:
     return flows * month_seconds(12 * YEARS)
 
 
-@cache
-def capacities(key: str, percent: int) -> np.ndarray:
+def capacities(key: str, percent: int, cycles: int = 2) -> np.ndarray:
     """Capacities as the thesis finds them: each series doubled, with its own mean as draft and unit."""
+    return _capacities(key, percent, cycles)
+
+
+@cache
+def _capacities(key: str, percent: int, cycles: int) -> np.ndarray:
     means = _volumes(key).mean(axis=1, keepdims=True)
-    return sequent_peak(_volumes(key), means * percent / 100).capacity / means[:, 0]
+    return sequent_peak(_volumes(key), means * percent / 100, cycles=cycles).capacity / means[:, 0]
 
 
-def repetitions(key: str, percent: int) -> np.ndarray:
+def repetitions(key: str, percent: int, cycles: int = 2) -> np.ndarray:
     """Many experiments of 50 capacities, one to a row."""
-    return np.random.default_rng(0).choice(capacities(key, percent), (_REPETITIONS, SERIES))
+    return np.random.default_rng(0).choice(capacities(key, percent, cycles), (_REPETITIONS, SERIES))
 
 
 def band(values: np.ndarray) -> Band:
@@ -49,9 +53,9 @@ def band(values: np.ndarray) -> Band:
 
 
 @cache
-def moment_bands(key: str, percent: int) -> dict[str, Band]:
+def moment_bands(key: str, percent: int, cycles: int = 2) -> dict[str, Band]:
     """Where 99% of the experiments put the mean, S and AS."""
-    _, midpoints = frequencies.grouped(repetitions(key, percent))
+    _, midpoints = frequencies.grouped(repetitions(key, percent, cycles))
     return {name: band(values) for name, values in frequencies.printed_moments(midpoints).items()}
 
 

@@ -53,7 +53,7 @@ def capacities(key: str, unit: float | None = None) -> pd.DataFrame:
 
 
 _FIRST = STATIONS[0]
-_EXPLANATIONS = {
+_FITTED = {
     21: {"draft": partial(driest_events, _FIRST, _EXTRA_VOLUME)},
     23: {"unit": partial(capacities, _FIRST, _UNIT_OF_TABLE_23)},
 }
@@ -74,7 +74,7 @@ _LOST_CAPTION = "Its caption is lost; the text pairs it with Figure 23."
 ITEMS = [
     Item(
         "thesis", "table", str(number + i), f"{title}, {station(key).name}", "thesis_low_flows",
-        partial(compute, key), _EXPLANATIONS.get(number + i, {}),
+        partial(compute, key), fitted=_FITTED.get(number + i, {}),
     )
     for number, (title, compute) in _TABLES.items()
     for i, key in enumerate(STATIONS)

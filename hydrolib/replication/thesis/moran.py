@@ -18,8 +18,6 @@ from hydrolib.structure.laws import FAMILIES
 STATIONS = dict(zip(conventions.STATIONS, ("Três Marias", "Salto Osório"), strict=True))
 CAPACITY, RELEASE = 12, 6  # the thesis' example, in tenths of the mean
 CAPACITIES = (12, 14, 16, 18, 20, 40, 42, 70)
-# The family that Table 37 chooses for each month, by its initial.
-_CHOSEN = {"tres-marias": "gnnlnnnnnlln", "salto-osorio": "llnllllllnnn"}
 _OCTOBER_MEAN_TYPED = 14.112
 
 
@@ -32,9 +30,8 @@ def tenths(station: str) -> np.ndarray:
 
 @cache
 def _monthly_fits(station: str) -> list[tuple[Any, dict[str, float]]]:
-    families = {family[0]: family for family in FAMILIES}
-    months = zip(tenths(station).T, _CHOSEN[station], strict=True)
-    return [thesis_law(flows, families[initial]) for flows, initial in months]
+    chosen = printed_table("thesis", "table", 37)[f"{STATIONS[station]} law"]
+    return [thesis_law(flows, family) for flows, family in zip(tenths(station).T, chosen, strict=True)]
 
 
 @cache
@@ -164,9 +161,20 @@ _BOUNDS = "Neither skewed likelihood has a maximum, so the two printed bounds ar
 _TM, _SO = STATIONS
 
 
-def _table(number: int, title: str, compute: Callable, *args: Any, note: str = _ROUNDED, **why: Any) -> Item:
+def _table(number: int, title: str, compute: Callable, *args: Any, note: str = _ROUNDED, **rest: Any) -> Item:
     named = f"{title}, {STATIONS[args[0]]}" if args and args[0] in STATIONS else title
-    return Item("thesis", "table", str(number), named, "thesis_moran", partial(compute, *args), why, note)
+    return Item(
+        "thesis", "table", str(number), named, "thesis_moran", partial(compute, *args), note=note, **rest
+    )
+
+
+def _october(compute: Callable) -> dict[str, Callable]:
+    """The mistyped mean is found from Table 39 alone, and then predicts Tables 53 and 54."""
+    return {"october": partial(compute, _SO, True)}
+
+
+def _row_of_ones(row: str, column: str) -> bool:
+    return row == str(CAPACITY - RELEASE)
 
 
 def _figure(number: int, title: str) -> Item:
@@ -176,25 +184,14 @@ def _figure(number: int, title: str) -> Item:
 
 
 ITEMS = [
-    _table(
-        34,
-        "Laws fitted to the annual flows",
-        annual_fits,
-        _TM,
-        note=_BOUNDS,
-        bound=partial(annual_fits, _TM, -0.0003),
-    ),
+    _table(34, "Laws fitted to the annual flows", annual_fits, _TM, note=_BOUNDS,
+           fitted={"bound": partial(annual_fits, _TM, -0.0003)}, inputs=lambda _, column: column == "C"),
     _table(35, "Laws fitted to the annual flows", annual_fits, _SO, note=""),
     _table(36, "Probabilities of the annual inflow", annual_classes),
-    _table(37, "Laws fitted to each month", monthly_fits, note="", normal=partial(monthly_fits, True)),
+    _table(37, "Laws fitted to each month", monthly_fits, note="The choice of each law is an input.",
+           explanations={"normal": partial(monthly_fits, True)}, inputs=lambda _, column: "law" in column),
     _table(38, "Probabilities of the monthly inflow", monthly_classes, _TM),
-    _table(
-        39,
-        "Probabilities of the monthly inflow",
-        monthly_classes,
-        _SO,
-        october=partial(monthly_classes, _SO, True),
-    ),
+    _table(39, "Probabilities of the monthly inflow", monthly_classes, _SO, fitted=_october(monthly_classes)),
     _table(40, "Release matrix A", release_matrix, note="The text has four more rows of zeros than fit."),
     _table(41, "Inflow matrix B", inflow_matrix, _TM),
     _table(42, "Inflow matrix B", inflow_matrix, _SO),
@@ -202,30 +199,19 @@ ITEMS = [
     _table(44, "Transition matrix T", annual_matrix, _SO),
     _table(45, "Transitions over 16 years", annual_matrix, _TM, 16, note=f"{_ROUNDED} {_WIDE}"),
     _table(46, "Transitions over 16 years", annual_matrix, _SO, 16, note=f"{_ROUNDED} {_WIDE}"),
-    _table(47, "Storage for several capacities", annual_storage, _TM, rows=_storage_set_too_high),
+    _table(47, "Storage for several capacities", annual_storage, _TM,
+           explanations={"rows": _storage_set_too_high}),
     _table(48, "Storage for several capacities", annual_storage, _SO),
     _table(49, "Content of the annual reservoir", content, False),
-    _table(50, "Transitions from January to January", january_matrix, _TM, note=_ONES),
-    _table(
-        51,
-        "Transitions from January to January",
-        january_matrix,
-        _SO,
-        note=_ONES,
-        october=partial(january_matrix, _SO, True),
-    ),
+    _table(50, "Transitions from January to January", january_matrix, _TM, note=_ONES, inputs=_row_of_ones),
+    _table(51, "Transitions from January to January", january_matrix, _SO, note=_ONES, inputs=_row_of_ones),
     _table(52, "Storage month by month", monthly_storage, _TM, note=_LOST),
-    _table(
-        53,
-        "Storage month by month",
-        monthly_storage,
-        _SO,
-        note=_LOST,
-        october=partial(monthly_storage, _SO, True),
-    ),
-    _table(54, "Content in January", content, True, note=_LOST, rows=_january_content_set_too_low),
+    _table(53, "Storage month by month", monthly_storage, _SO, note=_LOST,
+           explanations=_october(monthly_storage)),
+    _table(54, "Content in January", content, True, note=_LOST,
+           explanations={"rows": _january_content_set_too_low}),
     _figure(33, "Content for several releases and capacities, Três Marias"),
     _figure(34, "Content for several releases and capacities, Salto Osório"),
     _figure(35, "Content month by month, Três Marias"),
     _figure(36, "Content month by month, Salto Osório"),
-]
+]  # fmt: skip

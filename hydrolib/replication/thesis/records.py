@@ -42,11 +42,12 @@ def _annual_means(key: str) -> pd.DataFrame:
 
 _table = partial(Item, "thesis", "table", page="thesis_records")
 _INPUT = "The input to every other table. The bundled record is compared with it digit by digit."
+_input = partial(_table, note=_INPUT, inputs=lambda row, column: True)
 _FIRST, _SECOND = STATIONS
 
 ITEMS = [
-    _table("1", "Monthly flows, Três Marias", compute=partial(_flows, _FIRST), note=_INPUT),
-    _table("2", "Monthly flows, Salto Osório", compute=partial(_flows, _SECOND), note=_INPUT),
+    _input("1", "Monthly flows, Três Marias", compute=partial(_flows, _FIRST)),
+    _input("2", "Monthly flows, Salto Osório", compute=partial(_flows, _SECOND)),
     _table("3", "Moments of the monthly flows and of their logarithms", compute=_moments),
     _table("4", "Annual mean flows, Três Marias", compute=partial(_annual_means, _FIRST)),
     _table("5", "Annual mean flows, Salto Osório", compute=partial(_annual_means, _SECOND)),

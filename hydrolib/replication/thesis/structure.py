@@ -24,6 +24,7 @@ _LABELS = {
     "p_sk": "P(SK)",
 }
 _ORDER_RULE = "The thesis states no rule for the order of autoregression; ours was chosen to give its orders."
+_BIAS = "The print follows only if r1 is corrected for bias, which the thesis does not mention."
 _PLACES = tuple(zip(STATIONS, ("Três Marias", "Salto Osório"), strict=True))
 _FITS = {"15": (0, "annual"), "16": (1, "annual"), "17": (0, "monthly"), "18": (1, "monthly")}
 
@@ -188,9 +189,9 @@ def quoted_numbers(key: str, name: str) -> pd.DataFrame:
 
 def _tables() -> list[Item]:
     table = partial(Item, "thesis", "table", page="thesis_structure")
-    interpolated = {"t table": _interpolated_t, "F table": _interpolated_f}
+    t_table, f_table = {"t table": _interpolated_t}, {"F table": _interpolated_f}
     items = [
-        table("6", "Tests for transients", compute=transients, explanations=interpolated),
+        table("6", "Tests for transients", compute=transients, explanations=t_table, fitted=f_table),
         table("9", "Constancy of the monthly parameters", compute=constancy_of_parameters),
         table("12", "Significant harmonics", compute=significant_harmonics),
         table("13", "Lag-one correlation of each month", compute=correlation_by_month),
@@ -210,7 +211,8 @@ def _tables() -> list[Item]:
     for number, (which, step) in _FITS.items():
         title = f"Laws of the {step} noise, {_PLACES[which][1]}"
         halted = {"bound": partial(noise_laws, number, True)}
-        items.append(table(number, title, compute=partial(noise_laws, number), explanations=halted))
+        note = _BIAS if step == "annual" else ""
+        items.append(table(number, title, compute=partial(noise_laws, number), fitted=halted, note=note))
     return items
 
 
@@ -223,7 +225,7 @@ def _figures() -> list[Item]:
         "monthly noise": "monthly noise",
     }
     window = "The thesis does not state its largest lag; that of the correlogram is used."
-    figure = partial(Item, "thesis", "figure", page="thesis_structure")
+    figure = partial(Item, "thesis", "figure", page="thesis_structure", measured=lambda row, _: "%" in row)
     items: list[Item] = []
     for name, subject in subjects.items():
         for key, place in _PLACES:

@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from hydrolib.replication.cells import agreement
 from hydrolib.replication.ledger import UNAVAILABLE, Band, Item, printed_table
 from hydrolib.replication.thesis import frequencies
 from hydrolib.replication.thesis.conventions import STATIONS, station
@@ -23,6 +22,7 @@ from hydrolib.structure.pearson import fit_pearson
 
 _SINGLE_SERIES = 199  # a further one falls within their range with probability 99%
 _HALF_UNITS = np.array([-0.0005, 0.0005])
+Curve = Callable[..., dict[str, float]]
 
 
 def _printed(number: int, key: str) -> pd.DataFrame:
@@ -31,13 +31,14 @@ def _printed(number: int, key: str) -> pd.DataFrame:
 
 
 @cache
-def _single_series(key: str) -> pd.DataFrame:
+def single_bands(key: str) -> pd.DataFrame:
+    """Tables 28-29 as the range of each cell over new series."""
     found = single_series(key, _SINGLE_SERIES).groupby("Draft (%)")
     return found.agg(lambda cells: Band(cells.min(), cells.max())).rename("{:.1f}".format)
 
 
-def _trough_in_second_cycle(key: str) -> pd.DataFrame:
-    periods = _single_series(key)[["Critical period (months)"]]
+def _second_trough(key: str) -> pd.DataFrame:
+    periods = single_bands(key)[["Critical period (months)"]]
     return periods.map(lambda band: Band(band.low + 12 * YEARS, band.high + 12 * YEARS))
 
 
@@ -68,20 +69,29 @@ def _printed_counts_summed(key: str) -> pd.DataFrame:
     return (_printed(30, key)["Expected"].cumsum() / SERIES).to_frame("Expected, cumulative")
 
 
-def _constants(curve: Callable[..., dict[str, float]], inputs: list[str], row: pd.Series) -> dict[str, Any]:
-    """A curve's constants from the printed `inputs` of its row.
+def _at_printed_digits(curve: Curve, values: np.ndarray) -> dict[str, Any]:
+    return curve(*values)
 
-    Where a constant differs from the print, but other inputs that round to the printed ones would give
-    it, the check needs digits that were never published. It then counts neither for nor against.
-    """
-    values = row[inputs].to_numpy()
-    corners = pd.DataFrame([curve(*values + shift) for shift in product(_HALF_UNITS, repeat=len(inputs))])
-    found = curve(*values)
-    for name, value in found.items():
-        low, high = _HALF_UNITS + corners[name].agg(["min", "max"])
-        if low <= row[name] <= high and agreement(f"{row[name]:.3f}", value) == "mismatch":
-            found[name] = UNAVAILABLE
-    return found
+
+def _over_hidden_digits(curve: Curve, values: np.ndarray) -> dict[str, Any]:
+    """The range of each constant over the inputs that round to the printed ones."""
+    corners = pd.DataFrame([curve(*values + shift) for shift in product(_HALF_UNITS, repeat=len(values))])
+    return {name: Band(*_HALF_UNITS + found.agg(["min", "max"])) for name, found in corners.items()}
+
+
+def _constants(printed: pd.Series, evaluate: Callable = _at_printed_digits) -> dict[str, Any]:
+    """The constants of a row's curves, from its printed S, AS and m2."""
+    row = {}
+    if pd.notna(printed["I: m2"]):
+        row |= evaluate(frequencies.type_one, printed[["S", "AS", "I: m2"]].to_numpy())
+    if pd.notna(printed["III: p"]):
+        row |= evaluate(frequencies.type_three, printed[["S", "AS"]].to_numpy())
+    return row
+
+
+def _constant_ranges(key: str) -> pd.DataFrame:
+    rows = {draft: _constants(row, _over_hidden_digits) for draft, row in _printed(32, key).iterrows()}
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 def _fit_from_classes(key: str) -> dict[str, Any]:
@@ -99,12 +109,12 @@ def _fit_from_classes(key: str) -> dict[str, Any]:
 
 def _fit_from_moments(printed: pd.Series) -> dict[str, Any]:
     """The kurtosis and the counts are not printed, so m2 is taken as given and χ² cannot be checked."""
-    row = dict.fromkeys(["I: m2", "I: χ²", "III: χ²"], UNAVAILABLE)
-    if pd.notna(printed["I: m2"]):
-        row |= _constants(frequencies.type_one, ["S", "AS", "I: m2"], printed)
-    if pd.notna(printed["III: p"]):
-        row |= _constants(frequencies.type_three, ["S", "AS"], printed)
-    return row
+    return dict.fromkeys(["I: m2", "I: χ²", "III: χ²"], UNAVAILABLE) | _constants(printed)
+
+
+def _one_pass(key: str) -> pd.DataFrame:
+    """The bands of the 100% row if each series was run once, and not doubled."""
+    return pd.DataFrame([moment_bands(key, 100, cycles=1)], ["100%"])
 
 
 def _fit_with_deviation() -> pd.DataFrame:
@@ -131,35 +141,47 @@ def _fits(key: str) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").join(_probabilities(key))
 
 
-_SINGLE_NOTE = "The series is lost. Each cell is compared with its range over 199 new series, a 99% band."
+_SINGLE_NOTE = (
+    "The series is lost. Each cell is compared with its range over 199 new series, a 99% band. "
+    "For a capacity that band spans a factor of 3 to 11, so this check catches only a gross error."
+)
 _CLASS_NOTE = (
     "The counts and the two extremes are compared with 99% sampling bands. The other cells are "
     "recomputed from them."
 )
 _FIT_NOTE = (
     "The 60% row is recomputed from the printed classes. In the others, the mean, S and AS are compared "
-    "with 99% sampling bands. The curves' constants are recomputed from the printed S, AS and m2; one that "
-    "agrees only for some of their unprinted digits counts as unavailable. P is recomputed from the printed "
-    "χ²."
+    "with 99% sampling bands, and the curves' constants are recomputed from the printed S, AS and m2. "
+    "P is recomputed from the printed χ²."
 )
 
 
 def _items(offset: int, key: str) -> list[Item]:
-    def item(kind: str, number: int, title: str, *rest: Any) -> Item:
+    def item(kind: str, number: int, title: str, compute: Any = None, note: str = "", **causes: Any) -> Item:
+        name = f"{title}, {station(key).name}"
+        rebuild = compute and partial(compute, key)
+        fitted = {cause.replace("_", " "): partial(recompute, key) for cause, recompute in causes.items()}
         return Item(
-            "thesis", kind, str(number + offset), f"{title}, {station(key).name}", "thesis_synthetic", *rest
+            "thesis", kind, str(number + offset), name, "thesis_synthetic", rebuild, note=note, fitted=fitted
         )
 
-    series = partial(_single_series, key)
-    tie = {"tie": partial(_trough_in_second_cycle, key)}
-    counts = {"counts": partial(_printed_counts_summed, key)}
-    faults: dict[str, Any] = {"interpolation": partial(_probabilities, key, frequencies.misread_probability)}
+    faults: dict[str, Any] = {"rounded_input": _constant_ranges}
     if key == STATIONS[0]:
-        faults["deviation"] = _fit_with_deviation
+        faults["interpolation"] = partial(_probabilities, read=frequencies.misread_probability)
+        faults |= {"deviation": lambda _: _fit_with_deviation(), "one_pass": _one_pass}
     return [
-        item("table", 28, "Sequent peak on one synthetic series", series, tie, _SINGLE_NOTE),
-        item("table", 30, "Frequencies of 50 capacities", partial(_classes, key), counts, _CLASS_NOTE),
-        item("table", 32, "Pearson curves for the capacities", partial(_fits, key), faults, _FIT_NOTE),
+        item(
+            "table",
+            28,
+            "Sequent peak on one synthetic series",
+            single_bands,
+            _SINGLE_NOTE,
+            tie=_second_trough,
+        ),
+        item(
+            "table", 30, "Frequencies of 50 capacities", _classes, _CLASS_NOTE, counts=_printed_counts_summed
+        ),
+        item("table", 32, "Pearson curves for the capacities", _fits, _FIT_NOTE, **faults),
         item("figure", 31, "Observed and fitted frequencies of capacity"),
     ]
 
