@@ -9,608 +9,438 @@
 # %% tags=["parameters"]
 stations = ["tres-marias", "salto-osorio"]
 draft = "60%"
-releases_held = 2  # the capacity, as a multiple of the largest release
+releases_held = 2  # the capacity, in years of release
 seed = 0
 
 # %% [markdown]
 # # Moran's chain: how often a reservoir fails
 #
 # The dam is built and the demand is fixed. In how many years out of a hundred will it fall short?
-# Moran (1954) showed how to answer from the probability law of the inflow alone, with no sequence
-# of flows and no random numbers.
+# You could run the record through it and count, but forty years say little about an event that comes
+# once in a hundred. Moran (1954) found a way to calculate the answer from the probability
+# [law](../book/glossary.md#law) of the inflow alone.
 #
 # You will learn to
 #
-# - write a reservoir as a Markov chain, and find its steady state by hand;
-# - read the chances of failure, of spill and of any level of storage;
-# - size a reservoir for a chosen reliability;
-# - follow it month by month, and judge a rule that rations water early.
+# - write a reservoir as a Markov chain, and find its steady state by hand and with matrices;
+# - size a reservoir for a chosen reliability, and see how much that hangs on the law of the inflow;
+# - put back the seasons (Gould) and the runs of dry years (Lloyd), which the chain leaves out.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
 import pandas as pd
+from scipy import stats
 
-from hydrolib.plots.moran import plot_distribution, plot_monthly_content
-from hydrolib.plots.style import PALETTE, label_months, panels
+from hydrolib import Draft, moran, sequent_peak, simulate
+from hydrolib.plots.moran import plot_states
+from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, number, percent
-from hydrolib.records.calendar import HM3_PER_YEAR, MONTH_NAMES, month_factors
-from hydrolib.replication.thesis import moran as thesis
-from hydrolib.replication.thesis import moran_chain, moran_errors
-from hydrolib.storage.inflow_laws import annual_inflow
+from hydrolib.publishing.text import percent
+from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
+from hydrolib.storage.inflow_laws import annual_inflow, rival_laws
+from hydrolib.storage.moran import moran_capacity
 
-page = Chapter("moran", stations)
+page = Chapter("moran", stations)  # reads the stations, and numbers the figures
+demand, rng = Draft.parse(draft), np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The idea
+# ## A reservoir small enough to do by hand
 #
-# Each year has a wet season and a dry one. First the inflow arrives, and what does not fit spills.
-# Then the demand is released, or as much of it as there is. If one year's inflow says nothing about
-# the next, all that matters about the past is the water left in store. Such a process is a
-# *Markov chain*.
+# Moran's year has a wet season and a dry one. First the inflow arrives, and what does not fit
+# [spills](../book/glossary.md#spill). Then the [draft](../book/glossary.md#draft) is released, or as
+# much of it as there is.
 #
-# Let the reservoir hold 3 and the demand be 2. The inflow is 0, 1, 2 or 3, each equally likely.
-# A year can end with 0 or 1 in store:
+# Let the reservoir hold 3 units and the draft be 2. The inflow is 0, 1, 2 or 3, each equally likely,
+# whatever it was last year. After the release at most 1 unit is left, so a year can start in only two
+# *states*. Try the four inflows on each:
 #
-# | Storage at the start | Ends with 0 | Ends with 1 | Fails |
+# | Starts with | Ends with 0 | Ends with 1 | Falls short |
 # |:--|:--|:--|:--|
 # | 0 | inflow 0, 1 or 2: ¾ | inflow 3: ¼ | inflow 0 or 1: ½ |
 # | 1 | inflow 0 or 1: ½ | inflow 2 or 3: ½ | inflow 0: ¼ |
 #
-# Let $P_0$ and $P_1$ be the shares of years that start with 0 and with 1. In the long run the reservoir
-# moves up as often as down, so $\tfrac14 P_0 = \tfrac12 P_1$. It thus starts two years in three empty,
-# and the share of years that fail is
-#
-# $$
-# \tfrac23 \cdot \tfrac12 + \tfrac13 \cdot \tfrac14 = \tfrac{5}{12} .
-# $$
-
-# %%
-from scipy import stats
-
-from hydrolib import Draft, ModifiedRule, moran, simulate
-
-chain = moran(stats.randint(0, 4), capacity=3, release=2)
-print(f"It fails in {chain.failure_probability:.1%} of the years.")
-
-# %% [markdown]
-# ## The equations
-#
-# With storage $S_{t-1}$ and inflow $X_t$, the *content* is $U_t = S_{t-1} + X_t$. For a capacity $K$ and
-# a draft $D$, the spill, the release and the next storage are
-#
-# $$
-# W_t = \max(0,\; U_t - K), \qquad R_t = \min(D,\; U_t - W_t), \qquad S_t = U_t - W_t - R_t .
-# $$
-#
-# The year *fails* if $R_t < D$. The storage carried over is at most $K - D$, and we call that full.
-#
-# Divide the storage into states and put their probabilities in a column $\mathbf{P}$. A matrix
-# $\mathbf{B}$ adds the inflow and spills the excess. A matrix $\mathbf{A}$ takes out the release.
-# The *steady state* is the column that a year leaves unchanged:
-#
-# $$
-# \mathbf{P} = \mathbf{A}\mathbf{B}\,\mathbf{P}, \qquad \sum_i P_i = 1 .
-# $$
-#
-# If $F$ is the distribution function of the inflow and $s_i$ the storage in state $i$, then
-#
-# $$
-# \Pr(U \le u) = \sum_i P_i \, F(u - s_i),
-# $$
-#
-# and the laws of release and spill follow from that of the content. The library uses a few hundred
-# states. It counts a negative inflow, which a normal law allows, as no inflow.
-#
-# ## The annual chain
-#
-# The inflow's law is the best of [three laws](structure.ipynb): normal, lognormal and gamma. If that one
-# misses the mean by over 1%, or is negative over 2% of the time, a gamma law is given the record's mean
-# and variance instead ("by moments"). Years with no flow at all keep their own probability ("or dry").
+# Nothing in the table depends on how the reservoir reached its state. A process that forgets its past
+# in this way is a [Markov chain](../book/glossary.md#markov-chain).
 
 # %% tags=["remove-input"]
+figure, (ax,) = panels(height=1.9)
+plot_states(np.array([[3 / 4, 1 / 2], [1 / 4, 1 / 2]]), ax)
+caption = "The two states, and the chance of each move from one year to the next."
+page.figure(figure, "states", caption, alt="Two circles joined by four arrows.")
+
+# %% [markdown]
+# Let $P_0$ and $P_1$ be the shares of years that start in each state. In the long run the reservoir
+# must move up as often as it moves down, so $\tfrac14 P_0 = \tfrac12 P_1$. The shares add up to one,
+# which gives $P_0 = \tfrac23$ and $P_1 = \tfrac13$. Weight the last column of the table by them, and the
+# share of years that fall short is $\tfrac23 \cdot \tfrac12 + \tfrac13 \cdot \tfrac14 = \tfrac{5}{12}$.
+#
+# ## The same year, as two matrices
+#
+# Write $K$ for the capacity, $D$ for the draft and $X_t$ for the inflow of year $t$. The wet season
+# takes the storage $S_{t-1}$ to a *content* $U_t$, and the dry season takes that to the next storage:
+#
+# $$
+# U_t = \min(S_{t-1} + X_t,\; K),
+# $$ (moran-fill)
+#
+# $$
+# S_t = \max(U_t - D,\; 0).
+# $$ (moran-draw)
+#
+# We do not know the storage, only the chance of each value. Put those chances in a column
+# $\mathbf{P}$. By {eq}`moran-fill`, a storage $s$ becomes a content $u < K$ if the inflow is exactly
+# $u - s$, and becomes $K$ if it is $K - s$ or more. These chances fill a matrix $\mathbf{B}$, with a
+# column for each $s$ and a row for each $u$. Equation {eq}`moran-draw` leaves nothing to chance, so its
+# matrix $\mathbf{A}$ has a single 1 in each column. For the small reservoir,
+#
+# $$
+# \mathbf{B} = \tfrac14 \begin{pmatrix} 1 & 0 \\ 1 & 1 \\ 1 & 1 \\ 1 & 2 \end{pmatrix}, \quad
+# \mathbf{A} = \begin{pmatrix} 1 & 1 & 1 & 0 \\ 0 & 0 & 0 & 1 \end{pmatrix}.
+# $$
+#
+# The chance of a content is the sum, over all storages, of the chance of that storage times the chance
+# of the move. That sum is the product $\mathbf{B}\mathbf{P}$. A whole year is therefore
+#
+# $$
+# \mathbf{P}_t = \mathbf{A}\mathbf{B}\,\mathbf{P}_{t-1}.
+# $$ (moran-year)
+
+
+# %%
+def moran_matrices(p, K, D):
+    """A and B in whole units, where p[x] is the chance of an inflow x."""
+    A, B = np.zeros((K - D + 1, K + 1)), np.zeros((K + 1, K - D + 1))
+    for s in range(K - D + 1):
+        for x, chance in enumerate(p):
+            B[min(s + x, K), s] += chance
+    for u in range(K + 1):
+        A[max(u - D, 0), u] = 1
+    return A, B
+
+
+A, B = moran_matrices([1 / 4] * 4, K=3, D=2)
+print(A @ B)
+
+# %% [markdown]
+# These are the four arrows of the diagram. Apply {eq}`moran-year` again and again, and the start is
+# forgotten. The small reservoir forgets it in two or three years; a larger one takes longer.
+
+# %% tags=["remove-input"]
+T = np.matmul(*moran_matrices(stats.binom(4, 0.55).pmf(range(5)), K=8, D=2))
+empty = np.array([np.linalg.matrix_power(T, year)[0] for year in range(41)])
+figure, (ax,) = panels(height=2.6)
+ax.plot(100 * empty[:, [0, -1]], "o-", label=["Started empty", "Started full"])
+ax.set(xlabel="Years since the start", ylabel="Chance of being empty (%)")
+ax.legend()
+caption = """A chain forgetting its start. This reservoir holds four years of draft,
+and its mean inflow is a tenth above the draft."""
+page.figure(figure, "settling", caption, alt="Two curves that meet at one level.")
+
+# %% [markdown]
+# The column at which the chances settle is the [steady state](../book/glossary.md#steady-state). A year
+# leaves it unchanged, so we can solve for it instead of waiting:
+#
+# $$
+# \mathbf{A}\mathbf{B}\,\mathbf{P} = \mathbf{P}, \qquad \sum_s P_s = 1.
+# $$ (moran-steady)
+#
+# A year fails when its content is under the draft. The chance of that is
+#
+# $$
+# p_f = \sum_{u < D} (\mathbf{B}\mathbf{P})_u .
+# $$ (moran-failure)
+#
+# The library's `moran` must agree with our few lines, and both with the 5/12 found by hand.
+
+
+# %%
+def steady_state(T):
+    """The column P for which T @ P = P, and whose entries add up to one."""
+    equations = np.vstack([T - np.eye(len(T)), np.ones(len(T))])
+    return np.linalg.lstsq(equations, np.r_[np.zeros(len(T)), 1])[0]
+
+
+def failure(p, K, D):
+    A, B = moran_matrices(p, K, D)
+    return (B @ steady_state(A @ B))[:D].sum()
+
+
+library = moran(stats.randint(0, 4), capacity=3, release=2).failure_probability
+assert np.allclose([failure([1 / 4] * 4, K=3, D=2), library], 5 / 12)
+
+# %% [markdown]
+# Now try a larger chain, whose unit is a tenth of the mean inflow. With a small draft the reservoir is
+# nearly always full, and more capacity buys nothing. Raise the draft to the mean, and the storage
+# wanders over its whole range. Then make the river more variable.
+
+
+# %% tags=["remove-input"]
+def storage_chances(capacity, share, cv):
+    law, D = stats.gamma(cv**-2, scale=10 * cv**2), round(10 * share)
+    p = np.diff(law.cdf(np.arange(30) + 0.5), prepend=0, append=1)
+    A, B = moran_matrices(p, round(10 * capacity), D)
+    P = steady_state(A @ B).clip(0)
+    says = f"It falls short in {(B @ P)[:D].sum():.1%} of the years."
+    return pd.Series(100 * P, np.arange(len(P)) / 10), says
+
+
+settings = {
+    "Capacity (years of mean flow)": [1.2, 1.5, 2, 2.5, 3],
+    "Draft (share of the mean flow)": [0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1],
+    "Variability (standard deviation over mean)": [0.2, 0.3, 0.4, 0.6, 0.8],
+}
+axes = "Storage carried over (years of mean flow)", "Share of years (%)"
+page.sliders(storage_chances, settings, start=(2, 0.9, 0.4), axes=axes, bars=True)
+
+# %% [markdown]
+# ## A real river
+#
+# A river's yearly volume is not a whole number. So we fit a law to the record's years, as in
+# [the structure of a record](structure.ipynb), and cut it into narrow classes. Several laws compete for
+# the best fit, and one that often gives negative years may not win.
+#
+# Each inflow must go to its *nearest* class. The thesis rounds up instead, which hands the river 5% more
+# water and [hides many of its failures](replication/thesis_moran.ipynb). With 200 classes to the draft,
+# our lines come close to the library, which treats the storage as continuous.
+
+# %%
 records = page.require(years=10, method="Moran's chain", fit=annual_inflow)
+laws = {record: annual_inflow(record)[1] for record in records}  # hm³ a year
+releases = {record: demand.mean_rate(record) * HM3_PER_YEAR for record in records}
+
+law, release = laws[records[0]], releases[records[0]]
+edges = (np.arange(300) + 0.5) * release / 200
+p = np.diff(law.cdf(edges), prepend=0, append=1)
+library = moran(law, 1.5 * release, release).failure_probability
+print(f"{records[0].name}, with room for a year and a half of draft, fails in")
+print(f"{failure(p, K=300, D=200):.2%} of years; the library gives {library:.2%}.")
+
+# %% [markdown]
+# To design a reservoir, turn the question round: try capacities until the
+# [reliability](../book/glossary.md#reliability), $1 - p_f$, is the one you want.
+#
+# Failures come from the driest years, and that is where a short record says least about the law. So we
+# also size each reservoir under three rival laws that have the same mean and standard deviation.
 
 # %%
-from hydrolib.storage.inflow_laws import annual_inflow, monthly_inflows
-
-demand = Draft.parse(draft)
-families, laws, releases, chains = {}, {}, {}, {}
-for record in records:
-    families[record], laws[record] = annual_inflow(record)  # hm³ a year
-    releases[record] = demand.mean_rate(record) * HM3_PER_YEAR
-    capacity = releases_held * releases[record]
-    chains[record] = moran(laws[record], capacity, releases[record])
-
-# %% tags=["remove-input"]
-mean_year = {record: law.mean() for record, law in laws.items()}
-top = max(demand.share(record) for record in records)
-figure, axes = panels(3, columns=3, height=2.7, sharey=True)
-for record, chain in chains.items():
-    shown = zip(
-        axes, (chain.storage_cdf, chain.release_cdf, chain.spill_cdf), strict=True
-    )
-    for (ax, cdf), upto in zip(
-        shown, (1.2 * top * max(releases_held - 1, 1), 1.2 * top, 1.2), strict=True
-    ):
-        plot_distribution(cdf, mean_year[record], upto, ax, color=page.colour(record))
-for ax, title in zip(axes, ("Storage carried over", "Release", "Spill"), strict=True):
-    ax.set(title=title, xlabel="Years of mean flow", ylim=(1e-4, 1.5), yscale="log")
-    ax.yaxis.set_major_formatter(lambda chance, _: percent(chance))
-    ax.minorticks_off()
-axes[0].set(ylabel="Chance of no more than this")
-figure.legend(
-    axes[0].lines,
-    [record.name for record in records],
-    loc="outside lower center",
-    ncols=3,
-)
-page.figure(
-    figure,
-    "distributions",
-    f"The steady state for a draft of {demand} and a capacity of {releases_held:g} years of that draft. "
-    "The scale is logarithmic. A jump marks a value with a probability of its own: a full reservoir, or a "
-    "full release. The foot of the jump in the release is the chance of failure.",
-    alt="Distribution functions of storage, release and spill, in three panels.",
-)
-for record, chain in chains.items():
-    page.say(
-        f"At **{literal(record.name)}** (annual law: {families[record]}), take a capacity of "
-        f"{number(chain.capacity)} hm³ and a draft of {number(releases[record])} hm³ a year. "
-        f"The reservoir fails in **{percent(chain.failure_probability)}** of the years, starts "
-        f"{percent(chain.by_step['full'][1])} of them full, and spills in {percent(chain.spill_probability)}."
-    )
+rows = {}
 for record, law in laws.items():
-    ratio = law.mean() / (record.mean_flow * HM3_PER_YEAR)
-    if abs(ratio - 1) > 0.005:
-        page.say(
-            f"The law of {literal(record.name)} is fitted to whole years only, and its mean is "
-            f"{percent(ratio, 1)} of the record's. The draft is {percent(demand.share(record) / ratio, 1)} "
-            "of the law's mean. The curves for other drafts also refer to the law's mean."
-        )
-page.printed(
-    "The thesis finds too few failures",
-    "It rounds every inflow up to a whole tenth of the mean, which gives the river 5% more water. "
-    "The effect is measured under *The chain of 1977* below.",
-)
-
-# %% [markdown]
-# The content shows what capacity can and cannot do. A reservoir fails when its content is under the
-# draft, so the height of each curve at its own draft, marked with a dot, is the chance of failure.
+    release = releases[record]
+    chain = moran(law, releases_held * release, release)
+    rivals = {"best fit": law} | rival_laws(law)
+    rows[record.name] = {
+        "Law that fits best": annual_inflow(record)[0],
+        "Draft (hm³ a year)": release,
+        "Years that fail": percent(chain.failure_probability),
+    } | {name: moran_capacity(one, release, 0.99) for name, one in rivals.items()}
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records), height=3.4, sharey=True)
-for ax, record in zip(axes, records, strict=True):
-    unit = mean_year[record]
-    for colour, share in zip(PALETTE, (0.6, 0.8, 1.0), strict=False):
-        for style, size in (("-", 1.2), ("--", 2), (":", 4)):
-            chain = moran(laws[record], size * unit, share * unit, cells=100)
-            label = f"Draft {share:.0%}, capacity {size:g}"
-            plot_distribution(
-                chain.content_cdf, unit, 5, ax, color=colour, ls=style, label=label
-            )
-            ax.plot(share, chain.failure_probability, "o", color=colour)
-    ax.set(title=record.name, xlabel="Content (years of mean flow)")
-axes[0].set(ylabel="Chance of no more than this")
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-page.figure(
-    figure,
-    "content",
-    "Storage plus inflow, for three drafts and three capacities. The capacities are in years of mean flow.",
-    alt="Nine distribution functions of content for each station; larger capacities lie further right.",
-    rebuilds="thesis figure 33, 34",
-)
+sized = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Station")
+caption = f"A draft of {demand}, with room for {releases_held:g} years of it."
+page.table(sized.iloc[:, :3], "annual", caption)
+caption = "The capacity in hm³ that meets the draft in 99 years of 100, under each law."
+page.table(sized.iloc[:, 3:].rename(columns=str.capitalize), "rivals", caption)
+
+thesis_case = page.published and (draft, releases_held, seed) == ("60%", 2, 0)
+if thesis_case:
+    cv = [law.std() / law.mean() for law in laws.values()]
+    carried = sized.iloc[:, 3:].sub(sized["Draft (hm³ a year)"], axis=0)
+    spread = carried["normal"] / carried["lognormal"]
+    assert 0 < cv[1] - cv[0] < 0.05 and spread.min() > 2
+    page.say(f"""To this chain the two rivers look much alike. It sees nothing but the
+law of their years, and a year's flow strays from the mean by about {cv[0]:.0%} at Três
+Marias and {cv[1]:.0%} at Salto Osório. That one has a long dry season and the other
+has none does not enter. The choice of law matters far more. Take away one year's
+draft, and what is left under the normal law is {spread.iloc[0]:.1f} and
+{spread.iloc[1]:.1f} times what is left under the lognormal. The normal law allows years
+with hardly any flow, which neither river has had, so we do not design on it.""")
 
 # %% [markdown]
-# A reservoir that is nearly always full has a curve that simply slides to the right as the capacity
-# grows. At a draft equal to the mean, the storage wanders over its whole range and the curve flattens.
+# Only the part of each capacity above one year's draft carries water from year to year. The rest is
+# there because Moran stores the whole release before he draws it. Do not compare these figures directly
+# with those of the [sequent peak](sequent_peak.ipynb), in which water leaves as it arrives.
 #
-# ## Capacity for a chosen reliability
+# ## Putting back the seasons: Gould's matrix
 #
-# Moran's chain describes a reservoir that exists. To design one, try capacities until the share of
-# years that do not fail, the *reliability*, is the one you want.
-
-# %%
-from hydrolib.storage.moran import moran_capacity
-
-sizes = {
-    record: [moran_capacity(law, releases[record], p, cells=100) for p in (0.9, 0.99)]
-    for record, law in laws.items()
-}
-
-# %% tags=["remove-input"]
-for record, (modest, strict) in sizes.items():
-    opening = f"At {literal(record.name)} a draft of {demand}"
-    if np.isinf(strict):
-        page.say(
-            f"{opening} is too large for any practical capacity to meet it in 99 years out of 100."
-        )
-    elif strict < 1.001 * releases[record]:
-        page.say(
-            f"{opening} is met in 99 years out of 100 with nothing carried over. The capacity of "
-            f"{number(releases[record])} hm³ only holds the year's release."
-        )
-    else:
-        page.say(
-            f"{opening} needs {number(modest)} hm³ to be met in nine years out of ten, and "
-            f"**{number(strict)} hm³** to be met in 99 out of 100."
-        )
-shares = np.array([0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.95])
-curves = {
-    (record, reliability): [
-        moran_capacity(law, release, reliability, cells=100)
-        for release in shares * mean_year[record]
-    ]
-    for record, law in laws.items()
-    for reliability in (0.9, 0.99)
-}
-figure, (ax,) = panels()
-for (record, reliability), capacities in curves.items():
-    style = "o-" if reliability == 0.99 else "s--"
-    ax.plot(
-        100 * shares,
-        np.divide(capacities, mean_year[record]),
-        style,
-        color=page.colour(record),
-    )
-ax.plot(100 * shares, shares, ":", color=PALETTE[5])
-names = [f"{record.name}, {reliability:.0%} of years" for record, reliability in curves]
-ax.legend(ax.lines, [*names, "One year's release"])
-ax.set(
-    xlabel="Draft (% of the mean flow)",
-    ylabel="Capacity (years of mean flow)",
-    ylim=(0, None),
-)
-page.figure(
-    figure,
-    "capacity-release",
-    "The capacity that meets each draft in 90% and in 99% of the years: the capacity–release curve.",
-    alt="Capacity against draft at two reliabilities, rising steeply as the draft nears the mean flow.",
-)
-
-# %% [markdown]
-# The height above the dotted line is the storage carried from one year to the next. The rest is there only
-# because the year's release is stored before it is drawn, so these capacities do not compare directly with
-# those of the [sequent peak](sequent_peak.ipynb).
+# Moran's own remedy for the seasons is a pair of matrices for each month. The twelve are multiplied to
+# make a year, and `moran` does so when it is given twelve laws. But that chain takes each month to be
+# independent of the last, and on real rivers a dry month is usually followed by another.
 #
-# ## Month by month
-#
-# Give each month $m$ its own inflow law and release, and so its own matrix
-# $\mathbf{T}_m = \mathbf{A}_m \mathbf{B}_m$. The state at the start of January must come back after a year:
+# Gould (1961) kept the yearly step, and let the record supply what happens inside the year. Start the
+# reservoir in state $s$, run one observed year through it month by month, and note where it ends and
+# whether it fell short. Do this for every year and every state. The shares counted give the matrix, and
+# the chance $f_s$ of failing in a year that starts in $s$. In place of {eq}`moran-failure`,
 #
 # $$
-# \mathbf{P}_1 = \mathbf{T}_{12} \cdots \mathbf{T}_2 \, \mathbf{T}_1 \, \mathbf{P}_1,
-# \qquad \mathbf{P}_{m+1} = \mathbf{T}_m \mathbf{P}_m .
-# $$
+# p_f = \sum_s f_s P_s .
+# $$ (moran-gould)
 #
-# The capacity is again a multiple of the release, but now of a *month's* release. Compared with
-# the reservoir above this is a pond, and it feels every dry season.
+# No law is fitted, and `simulate` could as well include evaporation or rationing.
+
 
 # %%
-month_laws, month_releases, ponds = {}, {}, {}
-for record in records:
-    month_laws[record] = [law for _, law in monthly_inflows(record)]
-    month_releases[record] = demand.rates(record) * month_factors(1)  # January first
-    capacity = releases_held * month_releases[record].max()
-    ponds[record] = moran(month_laws[record], capacity, month_releases[record])
+def gould(years, wanted, capacity, top=100):
+    """The share of years that fail. `years` has a row of twelve inflows for each."""
+    T, f = np.zeros((top + 1, top + 1)), np.zeros(top + 1)
+    for s in range(top + 1):
+        run = simulate(years, wanted, capacity, start=s / top)
+        ends = np.rint(top * run.storage[:, -1] / capacity).astype(int)
+        T[:, s] = np.bincount(ends, minlength=top + 1) / len(years)
+        f[s] = run.failed.any(axis=1).mean()
+    return f @ steady_state(T)
 
-# %% tags=["remove-input"]
-figure, axes = panels(len(records), height=3.4, sharey=True)
-for ax, record in zip(axes, records, strict=True):
-    plot_monthly_content(ponds[record], mean_year[record] / 12, 4, ax)
-    ax.set(title=record.name, xlabel="Content (months of mean flow)")
-axes[0].set(ylabel="Chance of no more than this")
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
-page.figure(
-    figure,
-    "monthly-content",
-    f"Storage plus inflow in each month, for a draft of {demand} and a capacity of {releases_held:g} "
-    "times the largest monthly release. The driest months lie to the left.",
-    alt="Twelve distribution functions of content for each station, one for each calendar month.",
-    rebuilds="thesis figure 35, 36",
-)
-HEADINGS = {
-    "failure": "Fails",
-    "spill": "Spills",
-    "empty": "Starts empty",
-    "full": "Starts full",
-}
-for record, pond in ponds.items():
-    months = pond.to_frame().set_axis(pd.Index(MONTH_NAMES, name="Month"))
-    detail = (
-        f" The chance is highest in {months['failure'].idxmax()}, at {percent(months['failure'].max())}. "
-        f"Failed months still release what they have, so {percent(pond.volumetric_reliability)} of the water "
-        "asked for is delivered."
-    )
-    page.say(
-        f"With {number(pond.capacity)} hm³, {literal(record.name)} fails in "
-        f"**{percent(pond.failure_probability)}** of the months."
-        + (detail if pond.failure_probability > 1e-4 else "")
-    )
-    page.table(
-        months[list(HEADINGS)].rename(columns=HEADINGS),
-        page.slug(record, "months"),
-        f"The steady state month by month at {literal(record.name)}.",
-        digits=".1%",
-        fold=True,
-    )
 
 # %% [markdown]
-# ### Does it agree with the river?
-#
-# The chain assumes that a dry month makes the next one no more likely to be dry. To see what that
-# costs, run a reservoir through the record twice: as it happened, and with each calendar month's flows
-# shuffled among the years. Shuffling keeps the seasons and destroys the dependence.
-#
-# `simulate` releases while the inflow arrives, and spills last. `rule=ModifiedRule()` makes the chain
-# do the same. The pond then has more room to carry water over, so it can fail less often than above.
+# Gould still takes the *years* to be independent. So his answer should match a long simulation in which
+# the observed years are drawn at random, and need not match the record in its true order. We give each
+# reservoir half the storage that its record needs, so that there are failures to count.
 
-# %% tags=["remove-input"]
-rng, failures = np.random.default_rng(seed), {}
+# %%
+failed = {}
 for record in records:
-    wanted = month_releases[record]
-    capacity = ponds[record].capacity
-    first = record.water_year - 1
-    years = record.by_year.to_numpy() * np.roll(month_factors(1), -first)
-    shuffled = rng.permuted(np.tile(years, (100, 1)), axis=0)
-    failures[record] = {
-        "Chain": moran(
-            month_laws[record], capacity, wanted, rule=ModifiedRule()
-        ).failure_probability,
-        "Shuffled record": simulate(
-            shuffled.ravel(), np.roll(wanted, -first), capacity
-        ).failed.mean(),
-        "Record": simulate(
-            years.ravel(), np.roll(wanted, -first), capacity
-        ).failed.mean(),
+    hm3 = month_factors(1, record.water_year)  # from m³/s to hm³ in each month
+    years = record.by_year.to_numpy() * hm3
+    wanted = demand.rates(record)[record.by_year.columns - 1] * hm3
+    capacity = max(sequent_peak(years.ravel(), wanted, cycles=1).capacity / 2, 1e-9)
+    orders = {"Years at random": rng.choice(years, 50_000), "Years in order": years}
+    failed[record.name] = {"Gould's matrix": gould(years, wanted, capacity)} | {
+        name: 1 - simulate(order.ravel(), wanted, capacity).annual_reliability
+        for name, order in orders.items()
     }
-page.table(
-    pd.DataFrame(
-        failures.values(), pd.Index([record.name for record in records], name="Station")
-    ),
-    "dependence",
-    "The share of months in which the pond fails, when it releases before it spills.",
-    digits=".2%",
-)
-for record, found in failures.items():
-    if found["Record"] > 1.2 * max(found["Shuffled record"], found["Chain"]):
-        verdict = "dry months come in runs, and the chain is too hopeful"
-    elif not found["Record"]:
-        verdict = "the record cannot test the chain at this size"
-    else:
-        verdict = "the order of the months adds little to the failures that the chain accounts for"
-    page.say(
-        f"The chain expects {percent(found['Chain'])} of the months to fail at {literal(record.name)}, and "
-        f"{percent(found['Record']) if found['Record'] else 'none'} did. Here {verdict}."
-    )
-
-# %% [markdown]
-# ## A rule that rations early
-#
-# Releasing the whole draft until the lake is empty gives few failures, but they are severe. Moran (1955)
-# proposed keeping a reserve $L$. The release is cut as far as is needed to protect it, though not below
-# a minimum $D_{\min}$, which alone may be drawn from the reserve:
-#
-# $$
-# R_t = \min\bigl(U_t,\; \max(D_{\min},\; \min(D,\; U_t - L))\bigr), \qquad S_t = \min(K,\; U_t - R_t).
-# $$
-#
-# Here the spill comes last, so the storage can reach $K$. Take the pond again, with half of it in reserve
-# and a minimum of 70% of the mean release.
-
-# %%
-operated, minimum = {}, {}
-for record in records:
-    capacity, wanted = ponds[record].capacity, month_releases[record]
-    minimum[record] = 0.7 * wanted.mean()
-    reserve = ModifiedRule(reserve=capacity / 2, minimum=minimum[record])
-    for name, rule in {"Plain": ModifiedRule(), "Reserve": reserve}.items():
-        operated[record, name] = moran(month_laws[record], capacity, wanted, rule=rule)
 
 # %% tags=["remove-input"]
-scores = {}
-for (record, name), chain in operated.items():
-    floors = (
-        np.minimum(minimum[record], month_releases[record]) - 1e-6 * minimum[record]
-    )
-    scores[record.name, name] = {
-        "Months under the draft": chain.failure_probability,
-        "Months under the minimum": np.mean(
-            [chain.release_cdf(x, m) for m, x in enumerate(floors, 1)]
-        ),
-        "Volume delivered": chain.volumetric_reliability,
-    }
-scores = pd.DataFrame(scores).T.rename_axis(["Station", "Rule"])
-page.table(scores, "rationing", "The same pond under two rules.", digits=".2%")
-for record in records:
-    short, severe = (
-        scores.loc[record.name].iloc[:, column].map(percent) for column in (0, 1)
-    )
-    if scores.loc[record.name].iloc[:, 0].max() < 1e-3:
-        page.say(
-            f"At {literal(record.name)} the pond hardly ever runs low, so the rule hardly matters."
-        )
-        continue
-    page.say(
-        f"At {literal(record.name)} the reserve takes the months under the minimum from {severe.iloc[0]} to "
-        f"{severe.iloc[1]}, and the months with any shortage from {short.iloc[0]} to {short.iloc[1]}."
-    )
+shares = pd.DataFrame(failed).T.rename_axis("Station")
+caption = "The share of years with a shortfall, by the matrix and by two simulations."
+page.table(shares, "gould", caption, digits=".1%")
+if thesis_case:
+    counts = shares["Years in order"] * [record.years for record in records]
+    assert np.ptp(shares.to_numpy(), axis=1).max() < 0.02 and counts.max() < 10
+    page.say(f"""The matrix agrees with the random years, as it should. Here it agrees
+with the true order too, but do not conclude that the order never matters. The last
+column rests on only {counts.iloc[0]:.0f} failed years at Três Marias and
+{counts.iloc[1]:.0f} at Salto Osório. And reservoirs this small refill in most years,
+which wipes out the memory of the year before. A larger one would feel a run of dry
+years.""")
 
 # %% [markdown]
-# A reserve makes no water. At best it trades a few deep shortages for many shallow ones, which pays when the
-# last of the supply is worth much more than the first to be cut.
-
-# %% [markdown] tags=["book-only"]
-# ## The chain of 1977
+# ## Putting back the dry runs: Lloyd's chain
 #
-# The thesis works in whole tenths of the mean, with $K = 12$ and $D = 6$ as its example. Two steps of
-# its arithmetic change the answer. Each is tested here against a simulated reservoir, fed by the
-# thesis' own fitted laws.
+# If dry years come in runs, the storage no longer tells us all that matters. An empty reservoir has
+# probably just had a dry year, so its next inflow is likely to be low too. Lloyd (1963) saved the method
+# by enlarging the state to a *pair*: the storage $s$, and the inflow $x$ of the year just ended.
 #
-# ### Inflow is rounded up
+# Let $L_{yx}$ be the chance of an inflow $y$ after an inflow $x$. With that chance the pair $(s, x)$
+# moves to $(s', y)$, where $s'$ follows from {eq}`moran-fill` and {eq}`moran-draw`. For a simple river
+# with [persistence](../book/glossary.md#persistence), let each year repeat the last with a chance
+# $\rho$, and otherwise be drawn afresh from the chances $p_y$:
 #
-# The thesis gives class $i$ the probability $F(i) - F(i-1)$. An inflow of 6.1 thus counts as 7, and the
-# mean rises from 10 to 10.5.
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    annual = pd.concat(
-        {
-            record.name: moran_errors.annual_failure(record.key, seed)
-            for record in records
-        }
-    )
-    page.table(
-        annual.rename_axis(["Station", "Case"]),
-        "rounding",
-        "The share of years that fail, with K and D in tenths of the mean year.",
-        digits=".3%",
-    )
-    ratios = annual["Chain"] / annual["Thesis' chain"]
-    page.say(
-        "The chain of this book agrees with the simulation. The thesis' chain agrees with a simulation whose "
-        f"inflows are rounded up. The true chance of failure is {number(ratios.min(), 2)} to "
-        f"{number(ratios.max(), 2)} times what its method gives."
-    )
-
-# %% [markdown] tags=["book-only"]
-# ### Lost probability fills the reservoir
+# $$
+# L_{yx} = \rho \, [y = x] + (1 - \rho) \, p_y .
+# $$ (moran-lloyd)
 #
-# The classes run from 0 to 48. Inflows beyond either end are dropped, and so is the class that holds a
-# lognormal law's lower bound. The probabilities no longer add up to one. The thesis then puts
-# $\sum P_i = 1$ in place of the equation of the full state, which hands that state all that was lost.
+# The bracket is 1 if $y = x$ and 0 if not. The law of a single year is still $p$, and the correlation
+# between one year and the next is $\rho$.
 
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    figure, axes = panels(2, height=3.2, sharey=True)
-    readings = []
-    for ax, record in zip(axes, records, strict=True):
-        full = moran_errors.monthly_full(record.key, seed)
-        for label, style, colour in zip(
-            full, ("-", "o", "s", "--"), (0, 0, 1, 1), strict=True
-        ):
-            ax.plot(range(12), full[label], style, color=PALETTE[colour], label=label)
-        ax.set(title=record.name, xlabel="Month")
-        label_months(ax)
-        fitted = thesis.monthly_laws(record.key)
-        readings.append(
-            f"{record.name} loses {percent(moran_errors.lost_in_a_year(record.key))} of its probability in "
-            f"a year. With both faults it seems to fail in "
-            f"{percent(moran_chain.failure_probability(fitted, thesis.CAPACITY, thesis.RELEASE))} of the "
-            "months; on the same laws the right figure is "
-            f"{percent(moran(fitted, thesis.CAPACITY, thesis.RELEASE).failure_probability)}."
-        )
-    axes[0].set(ylabel="Chance of starting full")
-    figure.legend(
-        *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
-    )
-    page.figure(
-        figure,
-        "lost",
-        "The chance that the monthly reservoir starts full. Rounding up lifts the circles to the squares. "
-        "Lost probability lifts the squares to the dashed line.",
-        alt="By month, the thesis' chain lies above both simulations, and never falls to zero.",
-    )
-    page.say(
-        "\n\n".join(readings)
-        + "\n\nThe second fault shows best at the end of the dry season at "
-        "Três Marias. The reservoir is then all but never full, yet the thesis' curve stays at the "
-        "level of the lost probability."
-    )
 
-# %% [markdown] tags=["book-only"]
-# ### The thesis' tables
-#
-# These are recomputed from the flows by the thesis' own method, both faults included, with volumes in
-# tenths of the mean. In each matrix a column is the state left and a row the state reached. The
-# [ledger](ledger.ipynb) compares them with the print, cell by cell.
+# %%
+def lloyd(p, K, D, rho):
+    L = rho * np.eye(len(p)) + (1 - rho) * np.c_[p]
+    pairs = [(s, x) for s in range(K - D + 1) for x in range(len(p))]
+    T, f = np.zeros((len(pairs), len(pairs))), np.zeros(len(pairs))
+    for j, (s, x) in enumerate(pairs):
+        for y in range(len(p)):
+            T[pairs.index((max(min(s + y, K) - D, 0), y)), j] += L[y, x]
+            f[j] += L[y, x] * (s + y < D)
+    return f @ steady_state(T)
 
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    FITS = (
-        "A, B and C are the mean and standard deviation (normal), the mean and standard deviation of the "
-        "logarithms and the bound (lognormal), or the shape, scale and bound (gamma). SK is the "
-        "Kolmogorov–Smirnov gap. P is the chance of a smaller statistic, so a value near 1 is a poor fit."
-    )
-    LABELS = {34: "Law", 35: "Law", 37: "Month"} | dict.fromkeys(
-        [*range(40, 47), 50, 51], "State"
-    )
-    for item in (item for item in thesis.ITEMS if item.kind == "table"):
-        n = int(item.number)
-        fits = n in (34, 35, 37)
-        page.table(
-            item.compute().rename_axis(LABELS.get(n, "i")),
-            f"thesis-{n}",
-            f"{item.title}. {FITS if fits else ''} {thesis.ROW_OF_ONES if n in (50, 51) else ''}",
-            digits=3 if fits else 0 if n == 40 else 4,
-            fold=f"Table {n} of the thesis: {item.title}",
-            rebuilds=f"thesis table {n}",
-        )
+
+def simulated(p, K, D, rho, n=200_000):
+    last_fresh = np.maximum.accumulate(np.arange(n) * (rng.random(n) >= rho))
+    inflow = rng.choice(len(p), n, p=p)[last_fresh]
+    return simulate(inflow, D, K - D).failed.mean()  # Exercise 1 explains K - D
+
+
+p = [0.1, 0.2, 0.2, 0.3, 0.2]  # a mean inflow of 2.3, against a draft of 2
+assert np.isclose(lloyd(p, K=8, D=2, rho=0), failure(p, K=8, D=2))
+
+# %% tags=["remove-input"]
+rhos = np.linspace(0, 0.8, 9)
+exact, counted = ([100 * f(p, 8, 2, rho) for rho in rhos] for f in (lloyd, simulated))
+figure, (ax,) = panels(height=2.7)
+ax.plot(rhos, exact, label="Lloyd's chain")
+ax.plot(rhos, counted, "o", ms=6, label="200,000 simulated years")
+ax.set(xlabel="Correlation between one year and the next", ylabel="Years failed (%)")
+ax.set_ylim(bottom=0)
+ax.legend()
+caption = f"""The same inflows in a stickier order. Moran's chain gives the left end of
+the curve; a correlation of 0.3 makes failure {exact[3] / exact[0]:.1f} times as
+frequent."""
+page.figure(figure, "lloyd", caption, alt="A rising curve with dots lying on it.")
 
 # %% [markdown]
 # ## Where the method misleads
 #
-# - **It forgets.** Real dry months, and often dry years, come in runs. The chain then understates failure,
-#   most of all at a monthly step.
-# - **An annual step hides the dry season.** Moran's order of events makes up for this by storing a whole
-#   year's release, which is often far more than the season needs.
-# - **Failure lives in the lower tail.** Laws that fit the record equally well can differ severalfold
-#   in the chance of a very dry year.
+# - **It forgets.** Moran's and Gould's chains understate failure wherever dry years come in runs.
+#   Lloyd's remembers one year, and [real droughts can last ten](fifty_years.ipynb).
+# - **Failure lives in the lower tail.** Laws that fit the record equally well can give very different
+#   capacities. Report the range.
 # - **A rate is not a risk.** Failing in 2% of the years does not tell you the chance of getting through
 #   fifty, because failures cluster. The [maximum deficit](deficit.ipynb) answers that.
 # - **The steady state may be far off.** A large reservoir that starts empty can take decades to reach it.
+# - **It releases everything it can.** Operators cut the supply before the lake is empty. Moran (1955)
+#   allowed for that with the rule that `ModifiedRule` gives, and
+#   [operating through a drought](operating.ipynb) takes it further.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** In the opening example, lower the demand to 1 and the capacity to 2. Find the steady
-# state and the chance of failure by hand.
+# **Exercise 1 (derive).** `simulate` releases while the inflow arrives, and spills last: with a capacity
+# $C$ it follows $S_t = \min(\max(S_{t-1} + X_t - D, 0), C)$. Show that this is Moran's reservoir when
+# $C = K - D$. Check by simulating the small reservoir, which should fail in 5/12 of its years.
 
 # %% [markdown] tags=["solution"]
-# From 0 the storage rises with an inflow of 2 or 3, a chance of ½. From 1 it falls only with no inflow,
-# a chance of ¼. So $P_0 = \tfrac13$. A year fails only if it starts empty and brings nothing:
-# $\tfrac13 \cdot \tfrac14 = \tfrac1{12}$.
+# Put {eq}`moran-fill` into {eq}`moran-draw` and take $D$ inside the minimum:
+# $S_t = \max(\min(S_{t-1} + X_t - D, K - D), 0)$. This holds $S_{t-1} + X_t - D$ between 0 and $K - D$,
+# and it does not matter which limit is applied first. Both fail when $S_{t-1} + X_t < D$.
 
 # %% tags=["solution"]
-print(f"{moran(stats.randint(0, 4), capacity=2, release=1).failure_probability:.4f}")
+run = simulate(rng.integers(4, size=100_000), draft=2, capacity=3 - 2)
+print(f"Simulated: {run.failed.mean():.3f}. By hand: {5 / 12:.3f}.")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 2.** Check the first station's annual chain by simulation. Remember that `simulate` spills
-# last. What capacity makes it behave as Moran's reservoir does?
+# **Exercise 2 (implement).** Write `spills(p, K, D)`, the long-run share of years in which water is
+# spilled. Check it on the small reservoir against `moran(...).spill_probability`.
 
 # %% [markdown] tags=["solution"]
-# Both orders give $S_t = \max(0, \min(S_{t-1} + X_t - D,\; K - D))$ if the simulated capacity is $K - D$.
+# A year that starts with $s$ spills if its inflow is above $K - s$. The small reservoir spills only when
+# it starts with 1 and receives 3, so the share is $\tfrac13 \cdot \tfrac14 = \tfrac1{12}$.
+
 
 # %% tags=["solution"]
-record = records[0]
-law, release, chain = laws[record], releases[record], chains[record]
-inflow = law.rvs(100_000, random_state=seed).clip(0)
-run = simulate(inflow, release, chain.capacity - release)
-print(f"Chain: {chain.failure_probability:.3%}. Simulation: {run.failed.mean():.3%}.")
+def spills(p, K, D):
+    A, B = moran_matrices(p, K, D)
+    return steady_state(A @ B) @ [sum(p[K - s + 1 :]) for s in range(K - D + 1)]
+
+
+library = moran(stats.randint(0, 4), capacity=3, release=2).spill_probability
+assert np.allclose([spills([1 / 4] * 4, K=3, D=2), library], 1 / 12)
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** Give the first station a normal, a gamma and a lognormal law, all with the mean and
-# standard deviation of its years. Size it for 99% reliability under each. Which answer would you defend?
+# **Exercise 3 (judge).** A client wants the river of the last figure to fail in at most 5% of years.
+# Find the capacity for independent years, and for a correlation of 0.3. Forty years of record give that
+# correlation with a standard error of about 0.15. What do you tell the client?
 
 # %% tags=["solution"]
-mean, cv = law.mean(), law.std() / law.mean()
-candidates = {
-    "normal": stats.norm(mean, cv * mean),
-    "gamma": stats.gamma(cv**-2, scale=mean * cv**2),
-    "lognormal": stats.lognorm(
-        np.sqrt(np.log1p(cv**2)), scale=mean / np.sqrt(1 + cv**2)
-    ),
-}
-needed = {
-    name: moran_capacity(one, release, 0.99, cells=100)
-    for name, one in candidates.items()
-}
-print(listing(f"{number(size)} hm³ ({name})" for name, size in needed.items()))
+for rho, expected in {0: 6, 0.15: 7, 0.3: 8, 0.45: 11}.items():
+    K = next(K for K in range(2, 40) if lloyd(p, K, 2, rho) <= 0.05)
+    print(f"Correlation {rho:.2f}: capacity {K}, of which {K - 2} is carried over")
+    assert K == expected
 
 # %% [markdown] tags=["solution"]
-# The laws differ most in years drier than any that a few decades are likely to show, so a test of fit
-# seldom settles it. Report the range. Then check the chosen size on [generated flows](synthetic.ipynb),
-# which also keep the dependence that all three laws leave out.
+# The storage carried over grows from 4 units to 6 at the estimated correlation. One standard error
+# either side gives 5 to 9, and the doubt is lopsided: too little persistence saves one unit, too much
+# costs three. Tell the client that 8 is the best estimate and that the record cannot rule out 11. Then
+# ask what a failed year costs. [The design model](design.ipynb) builds this kind of doubt into the size.
 
 # %% tags=["remove-input"]
-page.references("leas1977", "moran1954", "moran1955")
+page.references("leas1977", "moran1954", "moran1955", "gould1961", "lloyd1963")

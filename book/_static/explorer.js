@@ -6,8 +6,7 @@
   const FAILED = "#CC3311";
   const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
   const sum = (values) => values.reduce((total, value) => total + value, 0);
-  const number = (value) =>
-    value.toLocaleString("en", value >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
+  const { number, ticks } = window.chartParts;
   // Rounded down, so that a reservoir that fails never reads 100%.
   const percent = (share) => `${Math.floor(share * 1000 + 1e-9) / 10}%`;
 
@@ -31,13 +30,6 @@
       deficit = Math.max(0, deficit + draft[step] - volume);
       return Math.max(deepest, deficit);
     }, 0);
-  }
-
-  function ticks(low, high, most) {
-    const power = 10 ** Math.floor(Math.log10((high - low) / most));
-    const step = [1, 2, 5, 10].map((n) => n * power).find((size) => (high - low) / size <= most);
-    const first = Math.ceil(low / step);
-    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => (first + n) * step);
   }
 
   function chart(record, run, capacity, width) {
@@ -113,5 +105,5 @@
     update();
   }
 
-  document.addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(mount));
+  document.addEventListener("DOMContentLoaded", () => document.querySelectorAll("[data-record]").forEach(mount));
 })();

@@ -1,11 +1,13 @@
-"""Distributions from Moran's chain."""
+"""The states and distributions of Moran's chain."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Circle
 
 from hydrolib.plots.style import PALETTE, axes_or_new
 from hydrolib.records.calendar import MONTH_NAMES
@@ -37,4 +39,28 @@ def plot_monthly_content(chain: MoranChain, unit: float, upto: float, ax: Axes |
             lw=1.2,
             label=name[:3],
         )
+    return ax
+
+
+def plot_states(moves: np.ndarray, ax: Axes | None = None) -> Axes:
+    """A state diagram: a circle per state and an arrow per move. Column j holds the moves from state j."""
+    ax = axes_or_new(ax)
+    arrow = {"arrowstyle": "-|>", "color": PALETTE[0], "mutation_scale": 14}
+    label: dict[str, Any] = {"ha": "center", "va": "center", "size": 11}
+    for (end, start), chance in np.ndenumerate(moves):
+        text, side = str(Fraction(chance).limit_denominator(100)), -1 if start == 0 else 1
+        if chance and start == end:
+            x = start + 0.11 * side
+            loop = {"connectionstyle": f"arc3,rad={-2.6 * side}"}
+            ax.annotate("", (x, -0.07), (x, 0.07), arrowprops=arrow | loop)
+            ax.text(start + 0.38 * side, 0, text, **label)
+        elif chance:
+            bow = {"connectionstyle": "arc3,rad=-0.35", "shrinkA": 26, "shrinkB": 26}
+            ax.annotate("", (end, 0), (start, 0), arrowprops=arrow | bow)
+            ax.text((start + end) / 2, 0.24 * (end - start), text, **label)
+    for state in range(len(moves)):
+        ax.add_patch(Circle((state, 0), 0.13, color=PALETTE[4], alpha=0.45, lw=0))
+        ax.text(state, 0, f"{state} in\nstore", ha="center", va="center")
+    ax.set(xlim=(-0.7, len(moves) - 0.3), ylim=(-0.32, 0.32), aspect="equal")
+    ax.set_axis_off()
     return ax

@@ -9,9 +9,10 @@ import io
 import json
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from html import escape
+from itertools import product
 from typing import Any, TypeVar
 
 import matplotlib.pyplot as plt
@@ -196,6 +197,46 @@ class Chapter:
         }
         element = f'<div class="explorer" data-record="{escape(json.dumps(data))}"></div>'
         _show("*The built page has sliders here. In a notebook, call `simulate`.*", myst.raw_html(element))
+
+    def sliders(
+        self,
+        draw: Callable[..., tuple[pd.Series | pd.DataFrame, str]],
+        settings: Mapping[str, Sequence[float]],
+        *,
+        start: Sequence[float],
+        axes: tuple[str, str],
+        bars: bool = False,
+    ) -> None:
+        """A chart with a slider for each of `settings`; see _static/sliders.js.
+
+        `draw` takes one value of each and gives the curves, indexed by x, and a plain sentence. Every
+        combination is computed here, so that the page needs neither Python nor a copy of the method.
+        """
+        frames = []
+        for values in product(*settings.values()):
+            curves, sentence = draw(*values)
+            table = pd.DataFrame(curves)
+            ys = [[float(f"{y:.4g}") for y in table[column]] for column in table]
+            frames.append({"x": table.index.tolist(), "ys": ys, "says": sentence})
+        data = {
+            "sliders": [
+                {
+                    "name": name,
+                    "labels": [f"{value:g}" for value in values],
+                    "start": list(values).index(first),
+                }
+                for (name, values), first in zip(settings.items(), start, strict=True)
+            ],
+            "frames": frames,
+            "names": [str(column) for column in table] if table.shape[1] > 1 else [],
+            "axes": axes,
+            "bars": bars,
+        }
+        element = f'<div class="explorer" data-sliders="{escape(json.dumps(data, allow_nan=False))}"></div>'
+        _show(
+            "*The built page has sliders here. In a notebook, change the numbers above.*",
+            myst.raw_html(element),
+        )
 
     def references(self, *keys: str) -> None:
         """The chapter's closing list of sources."""

@@ -9,9 +9,9 @@ from scipy import special, stats
 from hydrolib.errors import InputError
 from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.records.record import Record
-from hydrolib.structure.laws import best_law, moment_parameters
+from hydrolib.structure.laws import FAMILIES, bounded_law, fit_law, moment_parameters
 
-_MOST_NEGATIVE = 0.02
+_MOST_NEGATIVE = 0.0002  # a negative year in one fifty-year life out of a hundred
 _MEAN_TOLERANCE = 0.01
 _FEWEST_VALUES = 3
 
@@ -35,8 +35,9 @@ class _SometimesDry(stats.rv_continuous):
 def inflow_law(volumes: ArrayLike) -> tuple[str, Any]:
     """A name and a frozen law for a sample of volumes, some of which may be zero.
 
-    This is `best_law`, unless that misses the sample's mean by over 1% or is negative over 2% of the
-    time, either of which would distort a water balance. The law then keeps the share of zeros, and the
+    The normal law, the three-parameter lognormal and gamma laws, and the gamma law bounded at zero
+    compete by AIC. One that misses the sample's mean by over 1%, or is negative more than once in 5,000
+    draws, would distort a water balance and cannot win. A sample with zeros keeps their share, and the
     mean and variance of the rest in a gamma law. Too few different values are used as they stand.
 
     Examples
@@ -52,14 +53,32 @@ def inflow_law(volumes: ArrayLike) -> tuple[str, Any]:
     if np.unique(wet).size < _FEWEST_VALUES:
         values, counts = np.unique(sample, return_counts=True)
         return "as observed", stats.rv_discrete(values=(values, counts / sample.size))
-    shape, scale = moment_parameters("gamma", wet.mean(), wet.std())
-    by_moments = _SometimesDry(a=0)(1 - wet.size / sample.size, shape, scale=scale)
     if wet.size < sample.size:
-        return "gamma, or dry", by_moments
-    fit = best_law(sample)
-    if fit.law.cdf(0) <= _MOST_NEGATIVE and abs(fit.law.mean() / sample.mean() - 1) <= _MEAN_TOLERANCE:
-        return fit.family, fit.law
-    return "gamma, by moments", by_moments
+        shape, scale = moment_parameters("gamma", wet.mean(), wet.std())
+        return "gamma, or dry", _SometimesDry(a=0)(1 - wet.size / sample.size, shape, scale=scale)
+    fits = [fit_law(sample, family) for family in FAMILIES]
+    sound = [
+        fit
+        for fit in fits
+        if fit.cdf(0) <= _MOST_NEGATIVE and abs(fit.law.mean() / sample.mean() - 1) <= _MEAN_TOLERANCE
+    ]
+    best = min([fit_law(sample, "gamma", bound=0), *sound], key=lambda fit: fit.aic)
+    return f"shifted {best.family}" if best.parameters.get("bound") else best.family, best.law
+
+
+def rival_laws(law: Any) -> dict[str, Any]:
+    """The normal, gamma and lognormal laws with the mean and standard deviation of `law`.
+
+    They differ in shape alone, so the spread of their answers shows how much hangs on the choice.
+
+    Examples
+    --------
+    >>> {name: round(float(rival.cdf(4)), 3) for name, rival in rival_laws(stats.norm(10, 3)).items()}
+    {'normal': 0.023, 'gamma': 0.005, 'lognormal': 0.001}
+    """
+    mean, sd = law.mean(), law.std()
+    skewed = {name: bounded_law(name, *moment_parameters(name, mean, sd)) for name in ("gamma", "lognormal")}
+    return {"normal": stats.norm(mean, sd), **skewed}
 
 
 def annual_inflow(record: Record) -> tuple[str, Any]:

@@ -1,7 +1,7 @@
 """Normal, three-parameter lognormal and three-parameter gamma laws, fitted by maximum likelihood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -73,14 +73,14 @@ def fit_law(values: ArrayLike, family: str, *, bound: float | None = None) -> Fi
     sample = as_sample(values, 3, "Fitting a law")
     if family == "normal":
         return _normal(sample)
-    if bound is None:
-        bound = _likeliest_bound(sample, family)
-        if bound is None:
-            return _without_maximum(sample, family)
-    elif not bound < sample.min():
+    lowest = _likeliest_bound(sample, family) if bound is None else bound
+    if lowest is None:
+        return _without_maximum(sample, family)
+    if bound is not None and not bound < sample.min():
         raise InputError(f"The lower bound {bound:g} must lie below the smallest value, {sample.min():g}.")
-    first, second, _ = _profile(sample - bound, family)
-    return _skewed(sample, family, first, second, bound)
+    first, second, _ = _profile(sample - lowest, family)
+    fit = _skewed(sample, family, first, second, lowest)
+    return fit if bound is None else replace(fit, aic=fit.aic - 2)  # a given bound is not a parameter
 
 
 def best_law(values: ArrayLike, families: Sequence[str] = FAMILIES) -> FittedLaw:

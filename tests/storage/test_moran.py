@@ -175,3 +175,14 @@ def test_years_that_never_vary_have_no_annual_law(flow):
     record = Record.from_series(pd.Series(flow, pd.period_range("1990-01", periods=240, freq="M")))
     with pytest.raises(InputError, match="no law to fit"):
         annual_inflow(record)
+
+
+def test_a_gamma_law_bounded_at_zero_wins_on_its_own_samples():
+    name, law = inflow_law(stats.gamma(8, scale=3).ppf((np.arange(40) + 0.5) / 40))
+    assert (name, law.support()[0]) == ("gamma", 0)
+    assert law.std() == pytest.approx(3 * 8**0.5, rel=0.03)
+
+
+@pytest.mark.parametrize(("cv", "name"), [(0.2, "normal"), (0.35, "gamma")])
+def test_a_normal_law_wins_only_if_it_is_hardly_ever_negative(cv, name):
+    assert inflow_law(stats.norm(1, cv).ppf((np.arange(40) + 0.5) / 40))[0] == name

@@ -1,0 +1,16 @@
+// What the charts with sliders share. Scripts load in the order of their names, so this comes first.
+window.chartParts = (() => {
+  "use strict";
+
+  const number = (value) =>
+    value.toLocaleString("en", value >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
+
+  function ticks(low, high, most) {
+    const power = 10 ** Math.floor(Math.log10((high - low) / most));
+    const step = [1, 2, 5, 10].map((n) => n * power).find((size) => (high - low) / size <= most);
+    const first = Math.ceil(low / step);
+    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => (first + n) * step);
+  }
+
+  return { number, ticks };
+})();
