@@ -434,7 +434,7 @@ assert np.allclose([spills([1 / 4] * 4, K=3, D=2), library], 1 / 12)
 for rho, expected in {0: 6, 0.15: 7, 0.3: 8, 0.45: 11}.items():
     K = next(K for K in range(2, 40) if lloyd(p, K, 2, rho) <= 0.05)
     print(f"Correlation {rho:.2f}: capacity {K}, of which {K - 2} is carried over")
-    assert K == expected
+    assert expected == K
 
 # %% [markdown] tags=["solution"]
 # The storage carried over grows from 4 units to 6 at the estimated correlation. One standard error
