@@ -25,13 +25,25 @@ designing = several(
     click.option("--risk", default="5%", callback=_risk, help="Chance of any shortfall within the horizon."),
     click.option("--horizon", default=50, type=click.IntRange(1, 1000), help="Design life in years."),
     click.option("--seed", default=0, type=click.IntRange(0), help="Seed of the random numbers."),
+    click.option(
+        "--persistence",
+        default="usual",
+        type=click.Choice(["low", "usual", "high"]),
+        help="How strongly wet and dry years cluster in the region.",
+    ),
+    click.option(
+        "--delay",
+        default=0,
+        type=click.IntRange(0, 100),
+        help="Years from the record's end until the dam fills.",
+    ),
 )
 DRAFT_HELP = "A share of the mean flow (60%), m³/s (435), or twelve monthly values with commas."
 
 
 def design_terms(options: dict[str, Any]) -> dict[str, Any]:
     """Take the options of `designing` out of a command's `options`."""
-    return {name: options.pop(name) for name in ("risk", "horizon", "seed")}
+    return {name: options.pop(name) for name in ("risk", "horizon", "seed", "persistence", "delay")}
 
 
 @click.command()
@@ -48,9 +60,6 @@ def size(
     files: tuple[str, ...],
     drafts: tuple[str, ...],
     capacity: float | None,
-    risk: float,
-    horizon: int,
-    seed: int,
     csv: Path | None,
     as_json: bool,
     **read: Any,
@@ -58,12 +67,11 @@ def size(
     """Say how large the reservoir must be, and how sure that is."""
     from hydrolib.cli import sizing, terminal
 
+    terms = design_terms(read)
     if csv:
         sizing.check_csv_path(csv)
     with terminal.counter("Sizing") as progress:
-        batch = sizing.size_all(
-            files, read, drafts or ("60%",), capacity, progress, risk=risk, horizon=horizon, seed=seed
-        )
+        batch = sizing.size_all(files, read, drafts or ("60%",), capacity, progress, **terms)
     if csv:
         sizing.write_csv(batch, csv)
     terminal.warn(batch.skipped + batch.errors, label="Not sized")

@@ -88,6 +88,8 @@ def size_reservoir(
     risk: float = 0.05,
     horizon: int = 50,
     seed: int = 0,
+    persistence: str = "usual",
+    delay: int = 0,
 ) -> Sizing:
     """The storage that a draft needs by four methods, and the risk that each one runs.
 
@@ -109,7 +111,7 @@ def size_reservoir(
     _check_record(record)
     doubts, demand = demand.doubts(record), demand.settled()
     demand.check_sustainable(record)
-    check_terms(risk, horizon, seed)
+    check_terms(risk, horizon, seed, persistence=persistence, delay=delay)
     wanted = demand.volumes(record)
     own = sequent_peak(record.volumes, wanted, season=12).capacity
     reliable = float(storage_for(record.volumes, wanted, RELIABILITY))
@@ -117,7 +119,9 @@ def size_reservoir(
     risks: list[float | None] = [None] * 4
     warnings = [*doubts, *_record_warnings(record), *_open_drought(record, demand)]
     if record.years >= FEWEST_VALUES:
-        design = design_storage(record, demand, risk=risk, horizon=horizon, seed=seed)
+        design = design_storage(
+            record, demand, risk=risk, horizon=horizon, seed=seed, persistence=persistence, delay=delay
+        )
         capacity = design.capacity
         try:
             model = fit_1977_model(record)
@@ -161,6 +165,8 @@ def rate_capacity(
     risk: float = 0.05,
     horizon: int = 50,
     seed: int = 0,
+    persistence: str = "usual",
+    delay: int = 0,
 ) -> Rating:
     """The drafts that a capacity supports and, if `draft` is given, the risk of that one.
 
@@ -179,7 +185,7 @@ def rate_capacity(
     doubts, demand = demand.doubts(record), demand.settled()
     demand.check_sustainable(record)
     check_capacity(capacity_hm3)
-    check_terms(risk, horizon, seed)
+    check_terms(risk, horizon, seed, persistence=persistence, delay=delay)
     inflow, pattern = record.volumes, demand.volumes(record) / demand.mean_rate(record)
     twice = sequent_peak(inflow, 0, season=12).order
     firm = float(yield_for(inflow.iloc[twice], capacity_hm3, 1.0, pattern=pattern.iloc[twice]))
@@ -187,10 +193,19 @@ def rate_capacity(
     supported = draft_risk = None
     if record.years >= FEWEST_VALUES:
         supported = supported_draft(
-            record, capacity_hm3, pattern=demand, risk=risk, horizon=horizon, seed=seed
+            record,
+            capacity_hm3,
+            pattern=demand,
+            risk=risk,
+            horizon=horizon,
+            seed=seed,
+            persistence=persistence,
+            delay=delay,
         )
         if draft is not None:
-            draft_risk = capacity_risk(record, capacity_hm3, demand, horizon=horizon, seed=seed)
+            draft_risk = capacity_risk(
+                record, capacity_hm3, demand, horizon=horizon, seed=seed, persistence=persistence, delay=delay
+            )
 
     mean = record.mean_flow
     warnings = [*doubts, *_record_warnings(record), *_many_years(record, capacity_hm3)]

@@ -1,22 +1,26 @@
 """The capacity for a stated risk of shortfall, and the two reverse questions."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, stats
 
-from hydrolib.errors import InputError, TooShort
-from hydrolib.records.calendar import HM3_PER_YEAR
+from hydrolib.errors import InputError, TooShort, check_traces
+from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.records.record import Record
 from hydrolib.results import Result
 from hydrolib.storage.draft import Draft, Share, as_draft
-from hydrolib.storage.synthetic import synthetic_capacities
-from hydrolib.structure.persistent import fit_persistent
+from hydrolib.storage.sequent_peak import sequent_peak
+from hydrolib.structure.futures import check_seed, future_batches, paired_flows
+from hydrolib.structure.persistent import PersistentModel, fit_persistent, hurst_prior
 
 TRACES = 20_000
 LONGEST_HORIZON = 1_000
+LONGEST_DELAY = 100
 _FEWEST_IN_TAIL = 10  # traces beyond the quantile, below which it is mostly noise
 
 
@@ -30,6 +34,8 @@ class Design(Result):
     horizon: int
     draft_m3s: float
     needs: np.ndarray = field(repr=False)  # the hm³ that each generated future needs
+    persistence: str = "usual"
+    delay: int = 0
 
     def risk_of(self, capacity: float) -> float:
         """The chance that another capacity, in hm³, falls short under the same draft."""
@@ -37,14 +43,100 @@ class Design(Result):
         return float(np.mean(self.needs > capacity))
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class Futures(Result):
+    """The lives that a reservoir may meet. Iterate for batches of m³/s, each shaped (traces, months)."""
+
+    start: pd.Period  # the first month of every life
+    horizon: int
+    traces: int
+    seed: int
+    record: Record = field(repr=False)
+    model: PersistentModel = field(repr=False)
+
+    @property
+    def first_month(self) -> int:
+        """The calendar month of the first step, 1 for January."""
+        return int(self.start.month)
+
+    @property
+    def factors(self) -> np.ndarray:
+        """The hm³ that 1 m³/s delivers in each step."""
+        return month_factors(self.horizon, self.first_month)
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        return future_batches(self.model, 12 * self.horizon, self.traces, self.seed, skip=self._skip)
+
+    def volumes(self) -> np.ndarray:
+        """All the lives at once, in hm³ a month."""
+        check_traces(self.traces, 12 * self.horizon)
+        return np.concatenate(list(self)) * self.factors
+
+    def demand(self, draft: Share) -> np.ndarray:
+        """The hm³ that a draft asks for in each step."""
+        rates = np.roll(as_draft(draft).rates(self.record), 1 - self.first_month)
+        return np.tile(rates, self.horizon) * self.factors
+
+    def needs(self, draft: Share) -> np.ndarray:
+        """The hm³ that each life needs, starting full."""
+        factors, demand = self.factors, self.demand(draft)
+        return np.concatenate([sequent_peak(flows * factors, demand, cycles=1).capacity for flows in self])
+
+    def paired(self, other: "Futures", correlation: float) -> tuple["Futures", np.ndarray]:
+        """These lives together with another river's, from random numbers with that `correlation`.
+
+        Each river continues its own record, by its own law; the yearly flows agree somewhat less than the
+        random numbers. The horizon, traces and seed are this river's, and the other waits for its
+        `first_month`. Gives the other's `Futures` as shifted, and hm³ shaped (2, traces, months).
+        """
+        wait = (self.first_month - other.first_month) % 12
+        other = replace(self, start=other.start + wait, record=other.record, model=other.model)
+        models, skips = (self.model, other.model), (self._skip, other._skip)
+        flows = paired_flows(models, correlation, 12 * self.horizon, self.traces, self.seed, skips)
+        return other, flows * self.factors
+
+    @property
+    def _skip(self) -> int:
+        return int((self.start - self.record.monthly.index[-1]).n) - 1
+
+
+def design_futures(
+    record: Record,
+    *,
+    horizon: int = 50,
+    traces: int = TRACES,
+    seed: int = 0,
+    persistence: str = "usual",
+    delay: int = 0,
+) -> Futures:
+    """The very futures on which `design_storage`, given the same arguments, sizes a reservoir.
+
+    Examples
+    --------
+    >>> from hydrolib.records.read import read_record
+    >>> futures = design_futures(read_record("tres-marias"), horizon=2, traces=100, delay=5)
+    >>> str(futures.start), futures.volumes().shape
+    ('1976-01', (100, 24))
+    """
+    _check_run(horizon, delay)
+    check_seed(seed)
+    check_traces(traces, 1)
+    model = fit_persistent(record, persistence=persistence)
+    start = record.monthly.index[-1] + 1 + 12 * int(delay)
+    return Futures(start, int(horizon), int(traces), seed, record, model)
+
+
 def design_storage(
     record: Record,
-    share: Share,
+    share: Share | None = None,
     *,
+    draft: Share | None = None,
     risk: float = 0.05,
     horizon: int = 50,
     seed: int = 0,
     traces: int = TRACES,
+    persistence: str = "usual",
+    delay: int = 0,
 ) -> Design:
     """The capacity with a given risk of any shortfall in `horizon` years, starting full.
 
@@ -52,13 +144,19 @@ def design_storage(
     ----------
     record
         At least ten whole years.
-    share
-        The draft. A number is a share of the mean flow, such as 0.6. Text, twelve values and a
-        `Draft` are read as `Draft.parse` reads them: ``"60%"``, ``"435 m3/s"``.
+    share, draft
+        Two names for the demand; give one. A number is a share of the mean flow, such as 0.6. Text,
+        twelve values and a `Draft` are read as `Draft.parse` reads them: ``"60%"``, ``"435 m3/s"``.
     risk, horizon
         The chance of at least one month short, and the years over which it is counted.
     seed, traces
-        The random seed, and the number of futures generated by `fit_persistent`.
+        The random seed, and the number of futures generated.
+    persistence
+        ``"low"``, ``"usual"`` or ``"high"``: how strongly wet and dry years are expected to cluster
+        before the record is seen. See `fit_persistent`.
+    delay
+        The years from the end of the record until the reservoir is full and its life begins. The
+        longer the delay, the less the last years of the record count.
 
     Returns
     -------
@@ -67,55 +165,88 @@ def design_storage(
 
     Notes
     -----
-    The risk covers long droughts and the doubt that a finite record leaves about the river's mean,
-    variance and persistence. It leaves out evaporation, sediment and a changing climate. The
-    capacity is often several times the record's own need; `supported_draft` asks the reverse.
+    The capacity is the 1 - `risk` quantile of the one-pass `sequent_peak` of futures that continue the
+    record, as those of `future_flows` do. The risk covers long droughts and the doubt that a finite
+    record leaves about the river's mean, variance and persistence. It leaves out evaporation, sediment
+    and a changing climate. The capacity is often several times the record's own need;
+    `supported_draft` asks the reverse.
 
     Examples
     --------
     >>> from hydrolib.records.read import read_record
-    >>> design = design_storage(read_record("tres-marias"), 0.6, traces=1_000)
+    >>> design = design_storage(read_record("tres-marias"), draft="60%", traces=1_000)
     >>> design.risk_of(design.capacity)
     0.05
     """
-    draft = as_draft(share)
+    draft = _one_draft(share, draft)
     draft.check_sustainable(record)
     check_terms(risk, horizon, seed, traces)
-    needs = _needs(record, draft, horizon, seed, traces)
+    needs = design_futures(
+        record, horizon=horizon, traces=traces, seed=seed, persistence=persistence, delay=delay
+    ).needs(draft)
     step = np.sqrt(risk * (1 - risk) / traces)
     low, capacity, high = np.quantile(needs, 1 - risk + step * np.array([-2, 0, 2])).tolist()
-    return Design(capacity, (high - low) / 4, risk, int(horizon), draft.mean_rate(record), needs)
+    rate = draft.mean_rate(record)
+    return Design(capacity, (high - low) / 4, risk, int(horizon), rate, needs, persistence, int(delay))
 
 
 def capacity_risk(
-    record: Record, capacity: float, share: Share, *, horizon: int = 50, seed: int = 0, traces: int = TRACES
+    record: Record,
+    capacity: float,
+    share: Share | None = None,
+    *,
+    draft: Share | None = None,
+    horizon: int = 50,
+    seed: int = 0,
+    traces: int = TRACES,
+    persistence: str = "usual",
+    delay: int = 0,
 ) -> float:
-    """The chance that `capacity`, in hm³, falls short at least once; see `design_storage`.
+    """The chance that a capacity falls short at least once in `horizon` years, starting full.
+
+    Parameters
+    ----------
+    capacity
+        The live storage in hm³.
+    record, share, draft, horizon, seed, traces, persistence, delay
+        As in `design_storage`, whose futures are used.
 
     Examples
     --------
     >>> from hydrolib.records.read import read_record
-    >>> capacity_risk(read_record("tres-marias"), 0, "60%", traces=100)
+    >>> capacity_risk(read_record("tres-marias"), 0, draft="60%", traces=100)
     1.0
     """
     check_capacity(capacity)
-    _check_run(horizon, seed)
-    return float(np.mean(_needs(record, as_draft(share), horizon, seed, traces) > capacity))
+    futures = design_futures(
+        record, horizon=horizon, traces=traces, seed=seed, persistence=persistence, delay=delay
+    )
+    return float(np.mean(futures.needs(_one_draft(share, draft)) > capacity))
 
 
 def supported_draft(
     record: Record,
     capacity: float,
     *,
-    pattern: Share = 1.0,
+    pattern: Share | None = None,
+    draft: Share | None = None,
     risk: float = 0.05,
     horizon: int = 50,
     seed: int = 0,
     traces: int = TRACES,
+    persistence: str = "usual",
+    delay: int = 0,
 ) -> float:
-    """The mean draft in m³/s that `capacity`, in hm³, supplies at the risk; see `design_storage`.
+    """The mean draft in m³/s that a capacity supplies at the risk. It never exceeds the mean flow.
 
-    `pattern` is any draft with the seasonal shape wanted. The answer never exceeds the mean flow.
+    Parameters
+    ----------
+    capacity
+        The live storage in hm³.
+    pattern, draft
+        Two names for any draft with the seasonal shape wanted. By default the draft is steady.
+    record, risk, horizon, seed, traces, persistence, delay
+        As in `design_storage`, whose futures are used.
 
     Examples
     --------
@@ -127,8 +258,12 @@ def supported_draft(
     """
     check_capacity(capacity)
     check_terms(risk, horizon, seed, traces)
-    shape = as_draft(pattern).settled()  # only its shape counts
+    steady = 1.0 if pattern is None and draft is None else pattern
+    shape = _one_draft(steady, draft).settled()  # only its shape counts
     whole = np.divide(shape.values, shape.share(record))
+    futures = design_futures(
+        record, horizon=horizon, traces=traces, seed=seed, persistence=persistence, delay=delay
+    )
     # A trace of storage keeps the root unique where a range of drafts needs none at all.
     target = np.sqrt(capacity + 1e-9 * record.mean_flow)
 
@@ -136,7 +271,7 @@ def supported_draft(
     def excess(share: float) -> float:
         if share == 0:
             return -target
-        needs = _needs(record, replace(shape, values=tuple(share * whole)), horizon, seed, traces)
+        needs = futures.needs(replace(shape, values=tuple(share * whole)))
         # Storage grows roughly as the square of the draft, so its root is nearly straight.
         return np.sqrt(np.quantile(needs, 1 - risk)) - target
 
@@ -144,14 +279,24 @@ def supported_draft(
     return share * record.mean_flow
 
 
-def gould_dincer(record: Record, share: Share, reliability: float = 0.95) -> float:
+def gould_dincer(
+    record: Record, share: Share | None = None, reliability: float = 0.95, *, draft: Share | None = None
+) -> float:
     r"""A quick estimate, in hm³, of the storage carried from year to year.
+
+    Parameters
+    ----------
+    record, share, draft
+        As in `design_storage`; three whole years are enough.
+    reliability
+        The share of years to be supplied in full.
 
     Notes
     -----
     With :math:`z` the normal quantile of the annual `reliability`, the storage in years of mean
     flow is :math:`z^2 C_v^2 / (4 (1 - \alpha)) \cdot (1 + r_1) / (1 - r_1)`. Annual flows are taken
     as normal and the seasons are ignored, so it is too small where the reservoir refills in most years.
+    The formula is reviewed by McMahon and others (2007).
 
     Examples
     --------
@@ -160,7 +305,7 @@ def gould_dincer(record: Record, share: Share, reliability: float = 0.95) -> flo
     >>> round(gould_dincer(record, 0.9) / gould_dincer(record, 0.8), 6)
     2.0
     """
-    draft = as_draft(share)
+    draft = _one_draft(share, draft)
     draft.check_sustainable(record)
     if not 0.5 < reliability < 1:
         raise InputError(f"The reliability lies between 0.5 and 1, not at {reliability}. Write 0.95 for 95%.")
@@ -183,8 +328,10 @@ def check_capacity(capacity: float) -> None:
         raise InputError(f"The capacity is a volume in hm³, zero or more, not {capacity!r}.")
 
 
-def check_terms(risk: float, horizon: int, seed: int, traces: int = TRACES) -> None:
-    """Refuse a risk, horizon or seed with which no design can be computed."""
+def check_terms(
+    risk: float, horizon: int, seed: int, traces: int = TRACES, *, persistence: str = "usual", delay: int = 0
+) -> None:
+    """Refuse terms with which no design can be computed."""
     if not (isinstance(risk, Real) and 0 < risk < 1):
         raise InputError(f"The risk lies above 0 and below 1, not at {risk!r}. Write 0.05 for 5%.")
     if min(risk, 1 - risk) * traces < _FEWEST_IN_TAIL * (1 - 1e-9):
@@ -192,20 +339,22 @@ def check_terms(risk: float, horizon: int, seed: int, traces: int = TRACES) -> N
             f"{traces:,} traces cannot measure a risk of {100 * risk:g}%: fewer than {_FEWEST_IN_TAIL} would "
             "lie beyond it. Choose a less extreme risk, or call design_storage with more traces."
         )
-    _check_run(horizon, seed)
+    _check_run(horizon, delay)
+    check_seed(seed)
+    hurst_prior(persistence)
 
 
-def _check_run(horizon: int, seed: int) -> None:
-    if horizon not in range(1, LONGEST_HORIZON + 1):
-        raise InputError(
-            f"The horizon is a whole number of years, 1 to {LONGEST_HORIZON:,}, not {horizon!r}."
-        )
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"The seed is a whole number, zero or more, not {seed!r}.")
+def _check_run(horizon: int, delay: int) -> None:
+    for name, years, least, most in (
+        ("horizon", horizon, 1, LONGEST_HORIZON),
+        ("delay", delay, 0, LONGEST_DELAY),
+    ):
+        if years not in range(least, most + 1):
+            raise InputError(f"The {name} is a whole number of years, {least} to {most:,}, not {years!r}.")
 
 
-def _needs(record: Record, draft: Draft, horizon: int, seed: int, traces: int) -> np.ndarray:
-    model = fit_persistent(record)
-    return synthetic_capacities(record, model, [draft], years=horizon, traces=traces, seed=seed).to_numpy()[
-        :, 0
-    ]
+def _one_draft(share: Share | None, draft: Share | None) -> Draft:
+    given = [value for value in (share, draft) if value is not None]
+    if len(given) != 1:
+        raise InputError("Give the draft once, such as draft='60%' or draft='435 m3/s'.")
+    return as_draft(given[0])

@@ -10,9 +10,8 @@ from hydrolib.records.calendar import month_factors
 from hydrolib.records.record import Record
 from hydrolib.storage.draft import Draft
 from hydrolib.storage.sequent_peak import sequent_peak
+from hydrolib.structure.futures import batch_size
 from hydrolib.structure.models import FlowGenerator, generate_batches
-
-_BATCH_VALUES = 1_200_000  # about 10 MB an array
 
 
 def synthetic_capacities(
@@ -62,7 +61,7 @@ def synthetic_capacities(
     rates = [np.roll(Draft.parse(draft).rates(record), 1 - record.water_year) for draft in drafts]
     demands = [np.resize(rate, factors.size) * factors for rate in rates]
     batches = []
-    for flows in generate_batches(model, years, traces, seed, batch=max(_BATCH_VALUES // factors.size, 1)):
+    for flows in generate_batches(model, years, traces, seed, batch=batch_size(factors.size)):
         volumes = flows * factors
         batches.append(np.column_stack([sequent_peak(volumes, d, cycles=1).capacity for d in demands]))
     return pd.DataFrame(np.concatenate(batches), columns=[str(draft) for draft in drafts])

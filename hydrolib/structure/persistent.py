@@ -3,15 +3,50 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import fft, special
 
 from hydrolib.errors import InputError, TooShort, check_traces
 from hydrolib.records.calendar import month_factors
 from hydrolib.records.record import Record
 from hydrolib.results import Result
-from hydrolib.structure.hurst import FEWEST_VALUES, GRID, Hurst, fractional_noise, hurst
+from hydrolib.structure.hurst import FEWEST_VALUES, GRID, Hurst, colour, continued, hurst
+from hydrolib.structure.next_months import NextMonths, fit_next_months
 
-# The simplest smooth hump between independence (0.5) and endless memory (1): mean 0.75, sd 0.11.
-HURST_PRIOR = np.maximum((GRID - 0.5) * (1 - GRID), 0)
+# The centre and standard deviation of a normal law for H, before the record is seen.
+PERSISTENCE = {"low": (0.60, 0.12), "usual": (0.72, 0.12), "high": (0.85, 0.08)}
+HURST_RANGE = (0.35, 0.95)
+_BRIDGE_YEARS = 2  # the most that the month-by-month model touches
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """All the chance in a batch of futures, as independent standard normal values."""
+
+    months: np.ndarray  # (24, traces), from the end of the record
+    parameters: np.ndarray  # (2, traces): for H and for the variance
+    years: np.ndarray  # (traces, twice the years of past and future)
+    shapes: np.ndarray  # (future years, traces): which observed year lends its months
+
+    @classmethod
+    def draw(cls, rng: np.random.Generator, traces: int, past: int, years: int) -> "Noise":
+        """Enough for a record of `past` whole years, and for `years` after the first months."""
+        circle = 2 * fft.next_fast_len(past + _BRIDGE_YEARS + years, real=True)
+        shapes = (12 * _BRIDGE_YEARS, traces), (2, traces), (traces, circle), (years, traces)
+        return cls(*(rng.standard_normal(shape) for shape in shapes))
+
+    def shifted(self, months: int, years: int) -> "Noise":
+        """The same chance, met so many months and years sooner."""
+        return Noise(
+            np.roll(self.months, -months, axis=0),
+            self.parameters,
+            np.roll(self.years, -years, axis=1),
+            np.roll(self.shapes, -years, axis=0),
+        )
+
+    def mixed(self, other: "Noise", correlation: float) -> "Noise":
+        """Noise of the same law that has this `correlation` with itself; `other` supplies the rest."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Noise(*(correlation * own + np.sqrt(1 - correlation**2) * rest for own, rest in pairs))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,49 +56,96 @@ class PersistentModel(Result):
     hurst: Hurst  # of the square roots of the annual flows, with the prior
     annual: np.ndarray = field(repr=False)  # m³/s in the years that had flow, driest first
     patterns: np.ndarray = field(repr=False)  # each of those years' months over its mean
+    history: np.ndarray = field(repr=False)  # m³/s in every whole year, in order
+    begun: np.ndarray = field(repr=False)  # m³/s in the months of an unfinished last year
+    weights: np.ndarray = field(repr=False)  # each month's share of a water year
+    next_months: NextMonths = field(repr=False)
+    bridge: int = field(repr=False)  # the months that `next_months` gives; they end with a water year
 
     def _shown(self) -> dict[str, object]:
         h = self.hurst
         return {"years": h.n, "hurst": h.h, "hurst_low": h.low, "hurst_high": h.high}
 
-    def generate(self, years: int, traces: int, seed: int = 0) -> np.ndarray:
-        """Monthly flows in m³/s, shaped (traces, 12 * years), from the start of a water year.
+    def years_to(self, months: int) -> int:
+        """The years to generate after the `bridge`, to reach so many months past the record."""
+        return max(-((self.bridge - months) // 12), 0)
 
-        Each trace has its own H, mean and variance, and does not continue from the end of the record.
+    def generate(self, years: int, traces: int, seed: int = 0) -> np.ndarray:
+        """Monthly flows in m³/s, shaped (traces, 12 * years), from the first water year after the record.
+
+        Each trace has its own H, mean and variance. `future_flows` also gives the months in between.
         """
         check_traces(traces, 12 * years)
-        rng = np.random.default_rng(seed)
-        annual = self._draw_years(int(years), int(traces), rng)
-        count = len(self.annual)
-        near = round(count**0.5)
-        first = np.clip(np.searchsorted(self.annual, annual) - near // 2, 0, count - near)
-        flows = self.patterns.take(first + rng.integers(near, size=annual.shape), axis=0)
-        flows *= annual[..., None]
-        return flows.reshape(len(flows), -1)
+        months, skip = 12 * int(years), self.bridge % 12
+        noise = Noise.draw(
+            np.random.default_rng(seed), int(traces), self.hurst.n, self.years_to(skip + months)
+        )
+        return self.flows(noise, months, skip)
 
-    def _draw_years(self, years: int, traces: int, rng: np.random.Generator) -> np.ndarray:
-        fit = self.hurst
-        drawn = rng.choice(len(GRID), traces, p=fit.probability)
-        sd = np.sqrt(fit.sum_of_squares[drawn] / rng.chisquare(fit.n - 1, traces))
-        mean = rng.normal(fit.mean[drawn], sd / np.sqrt(fit.effective_n[drawn]))
-        roots = mean[:, None] + sd[:, None] * fractional_noise(GRID[drawn], years, rng)
-        if len(self.annual) < fit.n:
+    def flows(self, noise: Noise, months: int, skip: int = 0) -> np.ndarray:
+        """The futures that `noise` gives, in m³/s, shaped (traces, months), `skip` months past the record."""
+        first = self.next_months.flows(noise.months[: self.bridge])
+        traces, years = first.shape[1], self.years_to(skip + months)
+        # Time runs down the rows, which is the order in which a reservoir's balance reads them.
+        flows = np.empty((self.bridge + 12 * years, traces))
+        flows[: self.bridge] = first
+        if years:
+            finished = np.vstack([np.repeat(self.begun[:, None], traces, axis=1), first])
+            annual = self._draw_years(self.weights @ finished.reshape(-1, 12, traces), noise)[:years]
+            self._borrow_months(annual, noise.shapes[:years], flows[self.bridge :].reshape(years, 12, traces))
+        return flows[skip : skip + months].T
+
+    def _draw_years(self, finished: np.ndarray, noise: Noise) -> np.ndarray:
+        """Annual flows, shaped (years, traces), given the record and the years `finished` after it."""
+        fit, chance = self.hurst, special.ndtr(noise.parameters)
+        total = np.cumsum(fit.probability)
+        drawn = np.searchsorted(total, chance[0] * total[-1])
+        sd = np.sqrt(fit.sum_of_squares[drawn] / special.chdtri(fit.n - 1, chance[1]))
+        past = self._to_normal(np.hstack([np.tile(self.history, (len(sd), 1)), finished.T]))
+        free = sd[:, None] * colour(GRID[drawn], noise.years)[:, -past.shape[1] - len(noise.shapes) :]
+        return self._from_normal(np.ascontiguousarray(continued(GRID[drawn], past, free).T))
+
+    def _to_normal(self, annual: np.ndarray) -> np.ndarray:
+        return np.sqrt(annual)
+
+    def _from_normal(self, roots: np.ndarray) -> np.ndarray:
+        if len(self.annual) < self.hurst.n:
             return np.maximum(roots, 0) ** 2
         # This river has flowed every year: below a quarter of its driest, flow nears zero but stays above.
         bend = np.sqrt(self.annual[0]) / 2
         return np.where(roots > bend, roots, bend**2 / (2 * bend - np.minimum(roots, bend))) ** 2
 
+    def _borrow_months(self, annual: np.ndarray, noise: np.ndarray, out: np.ndarray) -> None:
+        count = len(self.annual)
+        near = round(count**0.5)
+        first = np.clip(np.searchsorted(self.annual, annual) - near // 2, 0, count - near)
+        lender = first + np.minimum((near * special.ndtr(noise)).astype(int), near - 1)
+        for month, pattern in enumerate(self.patterns.T):
+            np.multiply(pattern.take(lender), annual, out=out[:, month])
 
-def fit_persistent(record: Record, *, h: float | None = None) -> PersistentModel:
-    """Fit the generator on which `design_storage` rests.
+
+def hurst_prior(persistence: str) -> np.ndarray:
+    """The weight of each H of `GRID` before the record is seen."""
+    if not isinstance(persistence, str) or persistence not in PERSISTENCE:
+        raise InputError(f"The persistence is one of {', '.join(PERSISTENCE)}, not {persistence!r}.")
+    (centre, spread), (least, most) = PERSISTENCE[persistence], HURST_RANGE
+    weights = np.exp(-(((GRID - centre) / spread) ** 2) / 2) * (np.clip(GRID, least, most) == GRID)
+    return weights / weights.sum()
+
+
+def fit_persistent(record: Record, *, h: float | None = None, persistence: str = "usual") -> PersistentModel:
+    """Fit the generator on which `design_storage` and `future_flows` rest.
 
     Parameters
     ----------
     record
         At least ten whole years.
     h
-        Fixes the Hurst coefficient, to two decimals, to see what persistence does. By default the
-        record updates a prior law that runs from 0.5 to 1 and peaks at 0.75.
+        Fixes the Hurst coefficient, to two decimals, to see what persistence does. Every whole year
+        then follows that law alone.
+    persistence
+        Otherwise, the prior law of that coefficient, which the record updates: ``"low"``, ``"usual"``
+        or ``"high"``.
 
     Notes
     -----
@@ -71,10 +153,12 @@ def fit_persistent(record: Record, *, h: float | None = None) -> PersistentModel
     removes the usual skew of annual flows and, unlike a logarithm, allows a year without flow.
     Such years are generated only if the record has one. Every trace draws its Hurst coefficient,
     mean and variance from their posterior law, so a short record gives more varied traces than a
-    long one. Squaring that spread lifts the mean of all traces above the record's: by a few per
-    cent on a steady river, and by a fifth or so on an erratic one, through its wettest traces.
+    long one, and then continues the record: after dry years it tends to stay dry.
 
-    A generated year takes its months, rescaled, from one of the √n observed years nearest to it in
+    The first twelve months, and on to the end of that water year, are generated one by one, from how
+    wet the last month, year and five years were. The years after them continue from those too.
+
+    Such a later year takes its months, rescaled, from one of the √n observed years nearest to it in
     rank. That keeps the seasons and the dry months, but invents no new shape of year, and the last
     month of one year is tied to the first of the next only through the annual flows.
 
@@ -88,16 +172,27 @@ def fit_persistent(record: Record, *, h: float | None = None) -> PersistentModel
         raise TooShort(
             f"The design model needs {FEWEST_VALUES} whole years; {record.name} has {record.years}."
         )
-    prior = HURST_PRIOR if h is None else np.isclose(GRID, round(h, 2)) * 1.0
+    prior = hurst_prior(persistence) if h is None else np.isclose(GRID, round(h, 2)) * 1.0
     if not prior.any():
         raise InputError(f"The Hurst coefficient lies between 0.01 and 0.99, not at {h}.")
-    flows = record.by_year.to_numpy()
-    if not (flows >= 0).all():
+    monthly, flows = record.monthly, record.by_year.to_numpy()
+    if not (monthly >= 0).all():
         raise InputError(f"{record.name} has negative or missing monthly flows. Correct them first.")
-    annual = np.average(flows, axis=1, weights=month_factors(1, record.water_year))
+    weights = month_factors(1, record.water_year) / month_factors(1).sum()
+    annual = flows @ weights
     if not annual.any():
         raise InputError(f"{record.name} has no flow in any whole year, so there is nothing to model.")
     # Rounded, so that years of equal flow keep their order in any unit.
     order = np.argsort(np.round(annual / annual.max(), 12), kind="stable")
     wet = order[annual[order] > 0]
-    return PersistentModel(hurst(np.sqrt(annual), prior), annual[wet], flows[wet] / annual[wet, None])
+    begun = monthly.to_numpy()[len(monthly) - (monthly.index[-1].month + 1 - record.water_year) % 12 :]
+    return PersistentModel(
+        hurst(np.sqrt(annual), prior),
+        annual[wet],
+        flows[wet] / annual[wet, None],
+        annual,
+        begun,
+        weights,
+        fit_next_months(record),
+        -len(begun) % 12 + (12 if h is None else 0),
+    )
