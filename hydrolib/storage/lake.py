@@ -100,6 +100,7 @@ class Lake:
     evaporation, rain
         Depths per step: one, a `ByMonth`, twelve that repeat from the first step, or one per step.
         With areas in km², metres give hm³ and millimetres give thousands of m³.
+        Evaporation may be a net figure, and so negative.
     seepage
         The share of the whole contents that leaks away in a step.
     dead_storage
@@ -123,8 +124,10 @@ class Lake:
         for name in ("evaporation", "rain", "seepage", "dead_storage"):
             given = getattr(self, name)
             values = np.asarray(given.values if isinstance(given, ByMonth) else given, dtype=float)
-            if not (np.isfinite(values) & (values >= 0)).all():
-                raise InputError(f"The lake's {name.replace('_', ' ')} must be zero or more, with no gaps.")
+            if not np.isfinite(values).all():
+                raise InputError(f"The lake's {name.replace('_', ' ')} has a gap. Give every value.")
+            if name != "evaporation" and (values < 0).any():
+                raise InputError(f"The lake's {name.replace('_', ' ')} must be zero or more.")
         if self.seepage >= 1:
             raise InputError("Seepage is a share of the contents per step, below 1: write 0.01 for 1%.")
 
@@ -141,8 +144,12 @@ class Lake:
     def net_depth(self, inflow: np.ndarray) -> np.ndarray:
         """Evaporation less rain in each step of these inflows."""
         try:
-            return as_volumes(inflow, self.evaporation)[1] - as_volumes(inflow, self.rain)[1]
-        except InputError:
+            evaporation = np.asarray(on_steps(self.evaporation, inflow, "evaporation"), dtype=float)
+            blank = np.zeros(np.shape(inflow)[-1])  # laid on one trace, so that all can share the depths
+            parts = np.maximum(evaporation, 0), np.maximum(-evaporation, 0), self.rain
+            lost, gained, rain = (as_volumes(blank, part)[1] for part in parts)
+            return np.broadcast_to(lost - gained - rain, np.shape(inflow))
+        except ValueError:
             raise InputError(
                 f"Give evaporation and rain as one depth, twelve, or one per step ({inflow.shape[-1]})."
             ) from None
@@ -154,23 +161,43 @@ class Lake:
         target: np.ndarray,
         depth: np.ndarray,
         capacity: np.ndarray,
+        silt: float = 0.0,
     ) -> np.ndarray:
         """The net loss in one step, from the mean of the lake's opening and closing size.
 
-        The closing size depends on the loss, so the two are iterated until they agree.
+        The closing size depends on the loss. On a table that equation is linear between the rows and is
+        solved at once; otherwise the two are iterated until they agree.
         """
-        opening = storage + self.dead_storage
-        opening_loss = self._loss_at(opening, depth)
+        dead, opening = self.dead_storage, storage + self.dead_storage
         present = opening + inflow
+        opening_half = self._half_loss(opening, depth, silt)
+        if isinstance(self.shape, TableShape) and isinstance(depth, float):
+            # Each volume below is a closing volume plus its own half of the loss.
+            outlet, top = (x + self._half_loss(x, depth, silt) for x in (dead, dead + capacity))
+            water = present - opening_half
+            kept = np.minimum(np.maximum(water - target, np.minimum(water, outlet)), top)
+            swell, evaporated = 1 + self.seepage / 2, depth / 2 * self.shape.areas
+            rows = (self.shape.volumes - silt) * swell + evaporated
+            closing_half = np.interp(kept, rows if depth >= 0 else np.maximum.accumulate(rows), evaporated)
+            if self.seepage:
+                closing_half = kept - (kept - closing_half) / swell
+            return np.minimum(opening_half + closing_half, present)
         settled = 1e-12 * (capacity + present)
-        loss = np.minimum(opening_loss, present)
+        loss = np.minimum(2 * opening_half, present)
         for _ in range(_MAX_PASSES):
             available = storage + inflow - loss
-            closing = np.minimum(available - np.clip(available, 0, target), capacity) + self.dead_storage
-            previous, loss = loss, np.minimum((opening_loss + self._loss_at(closing, depth)) / 2, present)
+            closing = np.minimum(available - np.clip(available, 0, target), capacity) + dead
+            previous, loss = loss, np.minimum(opening_half + self._half_loss(closing, depth, silt), present)
             if (np.abs(loss - previous) <= settled).all():
                 break
         return loss
 
-    def _loss_at(self, contents: np.ndarray, depth: np.ndarray) -> np.ndarray:
-        return depth * self.shape.area(self.shape.level(contents)) + self.seepage * contents
+    def area(self, contents: np.ndarray | float) -> np.ndarray:
+        """The area of the water when the lake holds this much, dead storage included."""
+        if isinstance(self.shape, TableShape):
+            return np.interp(contents, self.shape.volumes, self.shape.areas)
+        return self.shape.area(self.shape.level(contents))
+
+    def _half_loss(self, contents: np.ndarray | float, depth: np.ndarray | float, silt: float) -> np.ndarray:
+        evaporated = depth / 2 * self.area(contents + silt if silt else contents)
+        return evaporated + self.seepage / 2 * contents if self.seepage else evaporated

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
+from hydrolib.storage.balance import ROUNDING, balance, compact
 from hydrolib.storage.lake import Lake
 from hydrolib.storage.seasons import ByMonth
-from hydrolib.storage.simulation import ROUNDING, Hedging, as_capacity, simulate, worst_of_year
+from hydrolib.storage.simulation import Hedging, as_capacity, simulate, worst_of_year
 from hydrolib.storage.volumes import as_volumes
 
 MEASURES = ("time", "annual", "volumetric")
@@ -77,7 +78,7 @@ def storage_for(
             return getattr(run, f"{measure}_reliability") < reliability - 1e-12
 
         ceiling = lake.largest_capacity if lake else np.inf
-        _, capacity = _boundary(too_small, draft.mean(axis=-1), ceiling)
+        _, capacity = boundary(too_small, draft.mean(axis=-1), ceiling)
     return capacity if capacity.ndim else float(capacity)
 
 
@@ -126,7 +127,19 @@ def yield_for(
         run = simulate(inflow, draft, capacity, lake=lake, hedging=hedging, steps_per_year=steps_per_year)
         return getattr(run, f"{measure}_reliability") >= reliability - 1e-12
 
-    rate, _ = _boundary(supplied, (inflow.sum(axis=-1) + capacity) / pattern.sum(axis=-1))
+    def counted(rate: np.ndarray) -> np.ndarray:
+        """The same test for a sealed reservoir, without the series that it does not need."""
+        draft = np.multiply(rate[..., None], shared, order="F")
+        failed = balance(by_step, [draft], capacity[..., None], capacity).ran_dry
+        if measure == "annual":
+            failed = worst_of_year(failed, steps_per_year)
+        return 1 - failed.sum(axis=-1, dtype=np.int32) / failed.shape[-1] >= reliability - 1e-12
+
+    by_step, shared = np.asfortranarray(inflow), compact(pattern)
+    sealed = lake is None and hedging is None and measure != "volumetric"
+    rate, _ = boundary(
+        counted if sealed else supplied, (inflow.sum(axis=-1) + capacity) / pattern.sum(axis=-1)
+    )
     # Step back from the edge, where the shortfall is only just small enough to pass as rounding.
     rate = rate * (1 - 2 * ROUNDING)
     return rate if rate.ndim else float(rate)
@@ -141,7 +154,7 @@ def _check_target(reliability: float, measure: str) -> None:
         raise InputError(f"There is no measure {measure!r}. Choose from {', '.join(MEASURES)}.")
 
 
-def _boundary(
+def boundary(
     holds: Callable[[np.ndarray], np.ndarray], guess: np.ndarray, ceiling: float = np.inf
 ) -> tuple[np.ndarray, np.ndarray]:
     """Bracket, for each trace, the value above which `holds` turns false. Inf if it never does."""

@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
 from hydrolib.results import Result
+from hydrolib.storage.balance import ROUNDING, Zone, balance
 from hydrolib.storage.lake import Lake
 from hydrolib.storage.seasons import ByMonth
 from hydrolib.storage.volumes import as_volumes
 
-# A shortfall below this share of the mean draft is rounding, not failure.
-ROUNDING = 1e-9
 _MEASURES = (
     "time_reliability",
     "annual_reliability",
@@ -22,8 +21,6 @@ _MEASURES = (
     "resilience",
     "vulnerability",
 )
-# Up to this many traces, Python floats are quicker than one NumPy call per step.
-_FEW_TRACES = 12
 
 
 @dataclass(frozen=True)
@@ -168,19 +165,15 @@ def simulate(
     capacity = as_capacity(capacity, inflow)
     if not 0 <= start <= 1:
         raise InputError(f"The start is a share of the capacity between 0 and 1, not {start}.")
-    shape = (*capacity.shape, inflow.shape[-1])
-    inflow, draft = np.broadcast_to(inflow, shape), np.broadcast_to(draft, shape)
-    if lake is None and hedging is None:
-        storage = _plain_storage(inflow - draft, capacity, start)
-        target, loss = draft, np.zeros(shape)
-    else:
-        storage, target, loss = _managed_storage(inflow, draft, capacity, start, lake, hedging)
-    available = np.concatenate([start * capacity[..., None], storage[..., :-1]], axis=-1) + inflow - loss
-    if lake is None and inflow.min() < 0:
-        loss = np.minimum(available, 0)  # the part of a negative inflow that found no water to take
-    release = np.clip(available, 0, target)
-    spill = np.maximum(available - target - capacity[..., None], 0)
-    return Simulation(_per_trace(capacity), draft, storage, release, spill, loss, steps_per_year)
+    top = capacity[..., None]
+    zones = [Zone((hedging.trigger - ROUNDING) * top, np.array(hedging.supply))] if hedging else []
+    run = balance(inflow, [draft], top, start * capacity, lake=lake, zones=zones)
+    if lake:  # refuses a lake that rose above its table
+        lake.shape.level(max(run.start.max(), run.storage.max()) + lake.dead_storage)
+    draft = np.broadcast_to(draft, run.storage.shape)
+    return Simulation(
+        _per_trace(capacity), draft, run.storage, run.release, run.spill, run.loss, steps_per_year
+    )
 
 
 def as_capacity(capacity: ArrayLike, inflow: np.ndarray) -> np.ndarray:
@@ -204,53 +197,3 @@ def worst_of_year(values: np.ndarray, steps_per_year: int) -> np.ndarray:
 
 def _per_trace(values: np.ndarray) -> float | np.ndarray:
     return values if values.ndim else float(values)
-
-
-def _plain_storage(gain: np.ndarray, capacity: np.ndarray, start: float) -> np.ndarray:
-    rows, tops = gain.reshape(-1, gain.shape[-1]), capacity.ravel()
-    if len(rows) <= _FEW_TRACES:
-        traces = [_one_trace(row, top, start) for row, top in zip(rows.tolist(), tops.tolist(), strict=True)]
-        return np.array(traces).reshape(gain.shape)
-    steps = rows.T.copy()
-    previous = start * tops
-    for storage in steps:
-        storage += previous
-        np.maximum(storage, 0, out=storage)
-        previous = np.minimum(storage, tops, out=storage)
-    return steps.T.reshape(gain.shape)
-
-
-def _one_trace(gains: list[float], capacity: float, start: float) -> list[float]:
-    storage, trace = start * capacity, []
-    for gain in gains:
-        storage += gain
-        if storage > capacity:
-            storage = capacity
-        elif storage < 0.0:
-            storage = 0.0
-        trace.append(storage)
-    return trace
-
-
-def _managed_storage(
-    inflow: np.ndarray,
-    draft: np.ndarray,
-    capacity: np.ndarray,
-    start: float,
-    lake: Lake | None,
-    hedging: Hedging | None,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Storage, intended release and loss, when the last two depend on the storage."""
-    storage, target, loss = np.empty(inflow.shape), draft.copy(), np.zeros(inflow.shape)
-    depth = lake.net_depth(inflow) if lake else loss
-    held = start * capacity
-    for step in range(inflow.shape[-1]):
-        now = (..., step)
-        if hedging:
-            target[now] *= np.where(held < (hedging.trigger - ROUNDING) * capacity, hedging.supply, 1)
-        if lake:
-            loss[now] = lake.loss(held, inflow[now], target[now], depth[now], capacity)
-        available = held + inflow[now] - loss[now]
-        lowest = np.minimum(available, 0) if lake else 0
-        storage[now] = held = np.clip(available - target[now], lowest, capacity)
-    return storage, target, loss

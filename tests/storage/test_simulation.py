@@ -115,7 +115,7 @@ def test_hedging_fails_more_often_but_less_deeply(traces):
         lambda: simulate([1, 2], 1, 1, lake=Lake(CONE, [1, 2, 3])),
         lambda: simulate([1, 2], 1, 9, lake=Lake(TableShape([0, 1], [0, 1], [0, 1]))),
         lambda: Hedging(30, 70),
-        lambda: Lake(CONE, evaporation=-1),
+        lambda: Lake(CONE, rain=-1),
         lambda: Lake(CONE, seepage=2),
         lambda: PowerShape(1, 0, 1, 1),
         lambda: PowerShape.through(0, 1),
