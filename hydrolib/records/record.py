@@ -11,7 +11,8 @@ from hydrolib.errors import InputError, TooShort
 from hydrolib.records.calendar import MONTH_NAMES, hm3_per_m3s
 from hydrolib.records.gaps import GAP_RULES, MONTH_RULES, fill_gaps, longest_stretch, monthly_means
 from hydrolib.records.options import Options
-from hydrolib.records.remarks import count, gap_warnings, month_notes, some, value_warnings
+from hydrolib.records.remarks import count, gap_warnings, month_notes, size_warnings, some
+from hydrolib.records.screening import Finding, screen
 from hydrolib.records.series import Reading, regular_series, series_reading
 
 
@@ -82,6 +83,8 @@ class Record:
         gaps: str | None = None,
         month_rule: str | None = None,
         water_year: int | None = None,
+        first: str | int | None = None,
+        last: str | int | None = None,
     ) -> "Record":
         """A record from daily or monthly flows with a date or period index, checked as a file is.
 
@@ -94,7 +97,8 @@ class Record:
         [5.3568, 5.0112]
         """
         rules = {"gaps": gaps, "month_rule": month_rule, "water_year": water_year}
-        return cls.from_reading(series_reading(series, rainfall), name, Options(unit, area), **rules)
+        options = Options(unit, area, first=first, last=last)
+        return cls.from_reading(series_reading(series, rainfall), name, options, **rules)
 
     @classmethod
     def from_reading(cls, reading: Reading, name: str, options: Options, **rules: Any) -> "Record":
@@ -133,8 +137,27 @@ class Record:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What could make an answer wrong, in plain-text sentences."""
-        suspect = value_warnings(self.flow, self.step)
-        return (*self.reading_warnings, *suspect, *gap_warnings(self.all_months, self._unbroken))
+        return (
+            *self.reading_warnings,
+            *size_warnings(self.flow),
+            *(finding.warning for finding in self.findings),
+            *gap_warnings(self.all_months, self._unbroken),
+        )
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """The parts of the record that look like faults of the gauge or the file. All are kept in it.
+
+        Examples
+        --------
+        >>> from hydrolib import read_record
+        >>> flow = read_record("tres-marias").flow.copy()
+        >>> flow["1950":"1952"] *= 35.3
+        >>> (found,) = Record.from_series(flow).findings
+        >>> found.kind, str(found.first), str(found.last)
+        ('unit', '1950-01', '1952-12')
+        """
+        return screen(self.flow, self.all_months, self._used)
 
     @cached_property
     def all_months(self) -> pd.Series:
@@ -143,7 +166,10 @@ class Record:
 
     @cached_property
     def _unbroken(self) -> pd.Series:
-        return longest_stretch(fill_gaps(self.all_months, GAP_RULES[self.gaps]))
+        return self._used(self.all_months)
+
+    def _used(self, months: pd.Series) -> pd.Series:
+        return longest_stretch(fill_gaps(months, GAP_RULES[self.gaps]))
 
     @cached_property
     def monthly(self) -> pd.Series:
@@ -198,6 +224,25 @@ class Record:
     def years(self) -> int:
         """The number of whole water years in `monthly`."""
         return len(self.by_year)
+
+    def flow_exceeded(self, share: float) -> float:
+        """The flow in m³/s that is reached in this share of the time: 0.95 gives Q95.
+
+        It is read from the observed days of a daily record. A monthly record has only its months, whose
+        means hide the lowest days, so its figure is higher than the true Q95. The m-th largest of n flows
+        is reached in the share m / (n + 1).
+
+        Examples
+        --------
+        >>> days = pd.Series(range(1, 100), pd.date_range("2001-01-01", periods=99))
+        >>> round(Record.from_series(days).flow_exceeded(0.95), 6)
+        5.0
+        """
+        if not 0 < share < 1:
+            raise InputError(
+                f"The share of the time lies between 0 and 1, not at {share:g}. For Q95 give 0.95."
+            )
+        return float(np.quantile(self.flow.dropna(), 1 - share, method="weibull"))
 
     def to_frame(self) -> pd.DataFrame:
         """The months that the methods use: flow, volume, whether filled, and rainfall if there is any."""

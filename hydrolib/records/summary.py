@@ -5,6 +5,7 @@ from typing import Any
 from hydrolib.errors import TooShort
 from hydrolib.records.gaps import runs
 from hydrolib.records.record import Record
+from hydrolib.records.screening import Finding
 
 
 def summarise(record: Record) -> dict[str, Any]:
@@ -12,7 +13,8 @@ def summarise(record: Record) -> dict[str, Any]:
 
     The counts and the mean are those of the values read, before any gap is filled. ``gaps`` lists the
     runs of missing days or months. ``used`` is the stretch that the methods run on, or None when the
-    record has no whole month.
+    record has no whole month. ``q90_m3s`` and ``q95_m3s`` come from the days, and are None for a monthly
+    record. ``findings`` are those of screening; ``from`` and ``to`` give the period that leaves each out.
 
     Examples
     --------
@@ -40,6 +42,8 @@ def summarise(record: Record) -> dict[str, Any]:
         "missing": int(flow.isna().sum()),
         "zeros": int((flow == 0).sum()),
         "mean_m3s": float(flow.mean()),
+        "q90_m3s": record.flow_exceeded(0.9) if record.step == "day" else None,
+        "q95_m3s": record.flow_exceeded(0.95) if record.step == "day" else None,
         "rainfall": record.rainfall is not None,
         "gaps": [{"first": first, "last": last, "length": length} for first, last, length in gaps],
         "gap_rule": record.gaps,
@@ -48,6 +52,21 @@ def summarise(record: Record) -> dict[str, Any]:
         "used": _stretch(record),
         "notes": list(record.notes),
         "warnings": list(record.warnings),
+        "findings": [_finding(finding) for finding in record.findings],
+    }
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    keep = [str(month) for month in finding.keep] if finding.keep else [None, None]
+    return {
+        "kind": finding.kind,
+        "first": str(finding.first),
+        "last": str(finding.last),
+        "values": len(finding.dates),
+        "factor": finding.factor,
+        "from": keep[0],
+        "to": keep[1],
+        "warning": finding.warning,
     }
 
 
