@@ -1,17 +1,20 @@
 """The largest flood of each year: its peak, its base flow and its volume."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
+from hydrolib.errors import InputError, TooShort
 from hydrolib.records.calendar import HM3_PER_DAY, HM3_PER_YEAR
 from hydrolib.records.record import Record
 from hydrolib.results import Result
+from hydrolib.structure.trend import pettitt
 
 KM2_PER_SQUARE_MILE = 2.589988
 ASSUMED_RUNOFF_M = 0.4  # a year; stands in for an unknown area, of which only the fifth root matters
+LEAST_FLOODS = 10
 LEAST_SHARE_OBSERVED = 0.9  # of a year, for its largest value to count as the year's peak
 
 
@@ -29,6 +32,24 @@ class AnnualFloods(Result):
     def to_frame(self) -> pd.DataFrame:
         """A row for each year's flood."""
         return self.table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FloodChange(Result):
+    """Pettitt's test for a jump in the annual peaks, with and without the years that screening doubts."""
+
+    # "change", "no change", "artefact" (a jump that goes with the doubted years) or "too few sound years".
+    verdict: str
+    after: Hashable  # the last year before the likeliest jump, among the sound years if they are enough
+    p: float  # on the sound years; NaN if they are too few
+    p_all_years: float
+    peaks: pd.Series  # m³/s, by flood year
+    suspect: pd.Series = field(repr=False)  # True for each year that a finding touches
+
+    @property
+    def sound(self) -> pd.Series:
+        """The peaks of the years that screening does not doubt."""
+        return self.peaks[~self.suspect]
 
 
 def flood_year_start(record: Record) -> int:
@@ -50,6 +71,37 @@ def annual_peaks(record: Record) -> pd.DataFrame:
     years = flow.groupby(flow.index.year - (flow.index.month < flood_year_start(record)))
     enough = years.count() >= LEAST_SHARE_OBSERVED * (365 if record.step == "day" else 12)
     return pd.DataFrame({"date": years.idxmax(), "peak": years.max()})[enough].rename_axis("year")
+
+
+def flood_change(record: Record, level: float = 0.05) -> FloodChange:
+    """Test the annual peaks for a jump, without taking a fault of the record for a change in the river.
+
+    A year is suspect if its peak is among the dates of one of ``record.findings``, or if its floods may be
+    capped or blank. The verdict rests on the other years, of which it needs ten.
+
+    Examples
+    --------
+    >>> from hydrolib.records.read import read_record
+    >>> flood_change(read_record("leaf")).verdict
+    'no change'
+    """
+    table = annual_peaks(record)
+    if len(table) < LEAST_FLOODS:
+        raise TooShort(
+            f"The test needs {LEAST_FLOODS} nearly complete flood years; {record.name} has {len(table)}."
+        )
+    peaks, suspect, start = table["peak"], pd.Series(False, table.index), flood_year_start(record)
+    for finding in record.findings:
+        if finding.kind in ("capped", "blanked"):  # the peak that is left may lie on any day of the year
+            suspect |= table.index.isin(finding.dates.year - (finding.dates.month < start))
+        else:
+            suspect |= table["date"].isin(finding.dates)
+    every = pettitt(peaks)
+    if (~suspect).sum() < LEAST_FLOODS:
+        return FloodChange("too few sound years", every.change, np.nan, every.p, peaks, suspect)
+    sound = pettitt(peaks[~suspect])
+    verdict = "change" if sound.p < level else "artefact" if every.p < level else "no change"
+    return FloodChange(verdict, sound.change, sound.p, every.p, peaks, suspect)
 
 
 def hysep_window(area: float) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, signal, special, stats
 
 from hydrolib.errors import InputError, TooShort
+from hydrolib.records.record import Record
 from hydrolib.results import Result
 
 FEWEST_MINIMA = 8
@@ -25,7 +26,9 @@ _Triple = tuple[float, float, float]
 
 
 def annual_minima(flow: pd.Series, length: int = 1, first_month: int | None = None) -> pd.Series:
-    """The lowest mean of `length` consecutive days or months in each year.
+    """The n-day (or n-month) minima: the lowest mean of `length` consecutive steps in each year.
+
+    With ``length=7`` on a daily record these are the minima from which Q7,10 is estimated.
 
     Parameters
     ----------
@@ -40,7 +43,11 @@ def annual_minima(flow: pd.Series, length: int = 1, first_month: int | None = No
     -------
     Series
         By the year in which each starts. A year that lacks more than 5% of its steps is left out,
-        and no mean spans a gap.
+        and no mean spans a gap or the turn of a year.
+
+    See Also
+    --------
+    fit_low_flows : a law for these minima. low_flow_indices : Q90, Q95 and Q7,10 in one call.
 
     Examples
     --------
@@ -63,7 +70,9 @@ def annual_minima(flow: pd.Series, length: int = 1, first_month: int | None = No
     flow = flow.reindex(pd.period_range(flow.index.min(), flow.index.max()))
     year = (flow.index.year - (flow.index.month < first_month)).rename("year")
     years = flow.groupby(year)
-    minima = years.rolling(int(length)).mean().groupby("year").min()
+    # A running mean leaves a residue of rounding, of either sign, where the river is dry.
+    windows = years.rolling(int(length))
+    minima = (windows.mean().clip(lower=0) * (windows.max() > 0)).groupby("year").min()
     return minima[years.count() >= (1 - _MOST_MISSING) * steps].dropna().rename("minimum")
 
 
@@ -163,6 +172,37 @@ def fit_low_flows(minima: ArrayLike, law: str = "weibull", method: str = "likeli
     zero_share = (len(values) - len(flowing)) / len(values)
     parameters = float(shape), bound, float(bound + scale)
     return LowFlowFit(law, method, len(values), zero_share, *parameters, note, distribution, values)
+
+
+def low_flow_indices(record: Record) -> pd.Series:
+    """The low flows on which water rights are granted, in m³/s: Q90, Q95 and Q7,10.
+
+    Q90 and Q95 are reached on 90% and 95% of the observed days (`Record.flow_exceeded`). Q7,10 is the lowest
+    seven-day mean of one year in ten, from Weibull's law fitted by likelihood to `annual_minima`. It is zero
+    if the river stops for a week in a tenth of the years, and NaN with under eight years to fit.
+
+    A monthly record cannot give them. It gets "Monthly Q90", "Monthly Q95" and "Driest month, 1 year in
+    10", which are higher.
+
+    Examples
+    --------
+    >>> from hydrolib import read_record
+    >>> low_flow_indices(read_record("leaf")).round(1).to_dict()
+    {'Q90': 3.4, 'Q95': 2.9, 'Q7,10': 2.1}
+    """
+    daily = record.step == "day"
+    minima = annual_minima(record.flow, 7 if daily else 1)
+    if len(minima) < FEWEST_MINIMA:
+        rare = np.nan
+    elif (minima == 0).mean() >= 0.1:
+        rare = 0.0
+    else:
+        try:
+            rare = fit_low_flows(minima).flow(10)
+        except InputError:  # every minimum is the same, as below a dam
+            rare = minima.min()
+    names = ["Q90", "Q95", "Q7,10"] if daily else ["Monthly Q90", "Monthly Q95", "Driest month, 1 year in 10"]
+    return pd.Series([record.flow_exceeded(0.9), record.flow_exceeded(0.95), rare], names, name="flow_m3s")
 
 
 def plotting_positions(count: int) -> np.ndarray:

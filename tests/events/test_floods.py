@@ -8,7 +8,7 @@ from scipy import stats
 from hydrolib import Record, read_record
 from hydrolib.errors import InputError, TooShort
 from hydrolib.events.flood_laws import LAWS, choose_law, fit_maxima, likelihood_ratio, split_periods
-from hydrolib.events.floods import annual_floods, annual_peaks, flood_year_start, hysep_window
+from hydrolib.events.floods import annual_floods, annual_peaks, flood_change, flood_year_start, hysep_window
 
 DAYS = pd.period_range("2001-01-01", "2003-12-31", freq="D")
 TRUE_LAWS = {
@@ -135,3 +135,15 @@ def test_periods_split_at_the_jump_but_keep_enough_peaks():
 def test_bad_maxima_are_refused(values, law, error):
     with pytest.raises(error):
         fit_maxima(values, law)
+
+
+def test_capped_floods_are_an_artefact_and_larger_floods_a_change():
+    flow = read_record("leaf").flow
+    early = flow.index.year < 1971
+    capped = flood_change(Record("Capped", flow.mask(early, flow.clip(upper=120))))
+    assert capped.verdict == "artefact"
+    assert capped.p_all_years < 0.01 < 0.05 < capped.p
+    assert capped.sound.index[0] in (1970, 1971)
+    wilder = flow.mask(~early & (flow > 100), 3 * flow - 200)
+    assert flood_change(Record("Wilder", wilder)).verdict == "change"
+    assert flood_change(Record("All capped", flow.clip(upper=120))).verdict == "too few sound years"

@@ -3,8 +3,15 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from hydrolib import Record, read_record
 from hydrolib.errors import InputError, TooShort
-from hydrolib.events.low_flow_frequency import FITS, annual_minima, fit_low_flows, plotting_positions
+from hydrolib.events.low_flow_frequency import (
+    FITS,
+    annual_minima,
+    fit_low_flows,
+    low_flow_indices,
+    plotting_positions,
+)
 from hydrolib.replication.guevara import minima
 
 LAW = stats.weibull_min(1.8, 0.6, 2.6)
@@ -99,3 +106,25 @@ def test_the_unit_does_not_matter(law, method):
 def test_bad_input_is_refused(call, error):
     with pytest.raises(error):
         call()
+
+
+def test_the_indices_of_a_daily_record_come_from_its_days():
+    record = read_record("leaf")
+    indices = low_flow_indices(record)
+    assert (record.flow >= indices["Q95"]).mean() == pytest.approx(0.95, abs=0.003)
+    assert (record.flow >= indices["Q90"]).mean() == pytest.approx(0.90, abs=0.003)
+    weeks = [
+        record.flow[f"{year}-02" : f"{year + 1}-01"].rolling(7).mean().min() for year in range(1957, 1987)
+    ]
+    law = stats.weibull_min.fit(weeks, 2, loc=1, scale=2)
+    assert indices["Q7,10"] == pytest.approx(stats.weibull_min.ppf(0.1, *law), rel=0.001)
+    monthly = low_flow_indices(Record.from_series(record.monthly))
+    assert not set(monthly.index) & set(indices.index)
+    assert (monthly.to_numpy() > indices.to_numpy()).all()
+
+
+def test_q7_10_of_a_dry_a_short_and_a_regulated_river():
+    flow = read_record("leaf").flow
+    rivers = (flow - 3).clip(lower=0), flow[:"1961"], flow.clip(lower=20)
+    found = [low_flow_indices(Record("River", river))["Q7,10"] for river in rivers]
+    assert found == pytest.approx([0, np.nan, 20], nan_ok=True)
