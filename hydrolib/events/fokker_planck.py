@@ -86,7 +86,7 @@ class Density(Result):
         return np.sqrt(np.maximum(self.mass @ self.centres**2 / self.mass.sum(axis=-1) - self.mean**2, 0))
 
     def exceeded(self, probability: float) -> Any:
-        """The flow exceeded with this probability: 0.95 gives Q95."""
+        """The flow that this density exceeds with this probability."""
         if not 0 < probability < 1:
             raise InputError(
                 f"A probability lies between 0 and 1, not at {probability:g}. For Q95 give 0.95."
@@ -106,13 +106,25 @@ def evolve(
 ) -> Density:
     """Carry a density, or many at once, forward by `time` under ∂p/∂t = −∂(Ap)/∂Q + ½ ∂²(Bp)/∂Q².
 
-    Each of the two `ends`, lower then upper, is "reflecting" (no probability crosses it) or "absorbing".
+    Parameters
+    ----------
+    start, process
+        The density at time zero, and the tank that gives A and B.
+    time, steps
+        How long to run, in the unit of the tank's rates, and in how many equal steps.
+    ends
+        The lower end, then the upper: "reflecting" (no probability crosses it) or "absorbing".
 
     Notes
     -----
     Cells exchange probability through their faces, by the flux that is exact for a steady state between
     two centres (Scharfetter-Gummel), in implicit Euler steps. So the total is kept and no cell goes
     negative, whatever the step. The error is of second order in the cell and first order in the step.
+
+    References
+    ----------
+    Domínguez Calle (2004), equation 15, with the ends 18 and 19. The paper's own scheme, 16, loses
+    probability.
 
     Examples
     --------

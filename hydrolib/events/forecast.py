@@ -16,6 +16,7 @@ from hydrolib.results import Result
 GAUGING_ERROR = 0.1  # the spread given to a monthly flow, as a share of it, when its days are unknown
 _CELLS = 150
 _STEPS = 30  # in a month
+_TRACK_RECORD = 120  # earlier forecasts that correct a low flow: six misses of a Q95
 _PEARSON_CLASSES = 5
 _OMEGA2_LIMITS = {0.01: 0.743, 0.05: 0.461, 0.10: 0.347}  # of Smirnov's nω², by significance level
 
@@ -55,9 +56,28 @@ class DensityForecast(Result):
         """The forecast for each month of `judged`, from the month before it."""
         return self._forecasts(self._positions(judged=True))
 
-    def exceedance(self, probability: float = 0.95) -> float:
-        """The share of observed flows that reached the forecast to be exceeded with `probability`."""
-        limits = zip(self._positions(judged=True), self.densities.exceeded(probability), strict=True)
+    def low_flows(self, probability: float = 0.95) -> pd.DataFrame:
+        """For each month of `judged`, the flow in m³/s forecast to be reached with `probability`.
+
+        ``nominal`` is read from the density, and has that probability only if the model is true.
+        ``corrected`` is the nominal flow times the factor that would have kept the promise in the 120
+        forecasts before it. It uses nothing that was unknown at the time, and is not in the paper.
+        """
+        fitted = self._positions(judged=False)
+        positions = np.r_[fitted, self._positions(judged=True)]
+        nominal = np.r_[self._forecasts(fitted).exceeded(probability), self.densities.exceeded(probability)]
+        ratios = [self.observed[month] / flow for month, flow in zip(positions, nominal, strict=True)]
+        factors = [
+            np.quantile(np.concatenate(ratios[:now][-_TRACK_RECORD:]), 1 - probability, method="weibull")
+            for now in range(len(fitted), len(positions))
+        ]
+        nominal = nominal[len(fitted) :]
+        return pd.DataFrame({"nominal": nominal, "corrected": nominal * factors}, self.judged)
+
+    def exceedance(self, probability: float = 0.95, *, corrected: bool = False) -> float:
+        """The share of the flows judged that reached their nominal, or corrected, `low_flows`."""
+        flows = self.low_flows(probability)["corrected" if corrected else "nominal"]
+        limits = zip(self._positions(judged=True), flows, strict=True)
         return float(np.concatenate([self.observed[month] >= limit for month, limit in limits]).mean())
 
     def acceptance(self) -> pd.DataFrame:
@@ -89,7 +109,10 @@ class DensityForecast(Result):
         return months.index.year[first & whole & months["previous"].notna()].tolist()
 
     def outlook(self, year: int, probability: float = 0.95) -> pd.Series:
-        """The flow exceeded with `probability` in each month of a water year, from the month before it."""
+        """The nominal low flow in each month of a water year, from the month before it: a scenario.
+
+        The model exceeds it with `probability`. The river may do so far less often; see `exceedance`.
+        """
         if year not in self.years():
             raise InputError(f"{self.record.name} lacks a month of {year} or the one before. See `years()`.")
         supply = self.kernel.months["supply"]
@@ -104,8 +127,20 @@ class DensityForecast(Result):
 def fit_forecast(record: Record, rain: str = "mean") -> DensityForecast:
     """Fit the kernel, then the noise in its rate of drainage, on the first half of a record.
 
-    `rain` is as in `fit_kernel`. The noise minimises the squared gap between the forecast and the
-    observed distribution functions. It scales with the flow, so no forecast flow is negative.
+    The noise minimises the squared gap between the forecast and the observed distribution functions. It
+    scales with the flow, so no forecast flow is negative. The model's own low flows are often too high:
+    `exceedance` measures by how much, and `low_flows` corrects them.
+
+    Parameters
+    ----------
+    record
+        At least six whole years of daily or monthly flows.
+    rain
+        The forecast of the coming month's rain, as in `fit_kernel`.
+
+    References
+    ----------
+    Domínguez Calle (2004), equation 15 for the density and 20 for its start.
 
     Examples
     --------

@@ -60,6 +60,11 @@ def rain_supply(record: Record) -> pd.Series | None:
 
     None unless it rained, rain is known in four months of five in each half of the record, and the
     first half has some for every calendar month.
+
+    Parameters
+    ----------
+    record
+        Any record, with or without rainfall.
     """
     rain = record.monthly_rainfall
     if rain is None or not rain.sum() > 0:
@@ -82,6 +87,11 @@ def fit_kernel(record: Record, rain: str = "mean") -> Kernel:
         The forecast of the coming month's rain, one of `RAIN_FORECASTS`. "observed" is hindsight, and
         shows the most that a rain forecast could give. Without rainfall there is only "mean", and the
         calendar month's mean flow drives the kernel. Means come from the first half alone.
+
+    References
+    ----------
+    Domínguez Calle (2004), equations 6-7 for the kernel, 21-23 for the rain forecasts, and 9 and 11-14 for
+    its skill.
 
     Examples
     --------

@@ -23,14 +23,14 @@ def plot_realisations(record: Record, colour: str, ax: Axes | None = None) -> Ax
 
 
 def plot_forecasts(forecast: DensityForecast, colour: str, years: int = 8, ax: Axes | None = None) -> Axes:
-    """The last years of one-month forecasts, with the band from Q95 to Q5, against what came."""
+    """The last years of one-month forecasts, with the model's 90% band, against what came."""
     ax, record = axes_or_new(ax), forecast.record
     months = forecast.kernel.months.query("judged").tail(12 * years)
     low, high = (
         pd.Series(forecast.densities.exceeded(p), forecast.judged).reindex(months.index) for p in (0.95, 0.05)
     )
     time, flow = decimal_years(months.index), record.monthly[months.index]
-    band = "Q95 to Q5" + (" of the days" if record.step == "day" else "")
+    band = "Nominal Q95 to Q5" + (" of the days" if record.step == "day" else "")
     ax.fill_between(time, low, high, color=PALETTE[5], alpha=0.25, lw=0, label=band)
     ax.plot(time, months["forecast"].to_numpy(), "--", color=PALETTE[0], lw=1, label="Forecast")
     ax.plot(time, flow.to_numpy(), color=colour, label="Observed")

@@ -96,8 +96,16 @@ class Autoregression(Result):
 def yule_walker(correlations: ArrayLike) -> Autoregression:
     """The model that has these correlations at lags 1, 2, ...
 
-    Given twelve rows, each holding one month's correlations with the months after it, the model is
-    periodic.
+    Parameters
+    ----------
+    correlations
+        One value for each lag. Twelve rows, each holding one month's correlations with the months after it,
+        give a periodic model.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.33-3.34, solved in 3.39-3.40 and 3.44-3.46, and for periodic
+    coefficients in 3.49-3.55.
 
     Examples
     --------
@@ -124,6 +132,17 @@ def compare_orders(correlations: np.ndarray, size: int) -> pd.DataFrame:
     """For each order that the correlations allow: the share of variance explained, and the BIC.
 
     The Bayesian information criterion is measured from an independent series, which scores 0.
+
+    Parameters
+    ----------
+    correlations
+        As `lag_correlations` gives them.
+    size
+        The number of values behind the correlations.
+
+    References
+    ----------
+    The thesis gives no rule for the order. The criterion is N ln(noise variance) + ln N for each coefficient.
     """
     rows = {}
     for order in range(1, correlations.shape[-1] + 1):
@@ -142,7 +161,17 @@ def compare_orders(correlations: np.ndarray, size: int) -> pd.DataFrame:
 
 
 def choose_autoregression(correlations: np.ndarray, size: int, order: int | None = None) -> Autoregression:
-    """`yule_walker` at the order given, or else at the one with the lowest BIC."""
+    """`yule_walker` at the order given, or else at the one with the lowest BIC.
+
+    Parameters
+    ----------
+    correlations
+        As `lag_correlations` gives them.
+    size
+        The number of values behind the correlations.
+    order
+        1, 2 or 3.
+    """
     if order is None:
         order = compare_orders(correlations, size).bic.idxmin()
     elif order not in ORDERS:
@@ -151,7 +180,19 @@ def choose_autoregression(correlations: np.ndarray, size: int, order: int | None
 
 
 def lag_correlations(series: Any, *, periodic: bool = False) -> np.ndarray:
-    """What `yule_walker` takes: r at lags 1 to 3, for the whole series or for each calendar month."""
+    """What `yule_walker` takes: r at lags 1 to 3, for the whole series or for each calendar month.
+
+    Parameters
+    ----------
+    series
+        Standardised values in order of time; if `periodic`, monthly and with a date index.
+    periodic
+        Treat each calendar month separately.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.5 and 3.48.
+    """
     if periodic:
         r = np.column_stack([monthly_correlation(series, lag) for lag in ORDERS])
         return r.clip(-MAX_PERIODIC_CORRELATION, MAX_PERIODIC_CORRELATION)
@@ -159,5 +200,19 @@ def lag_correlations(series: Any, *, periodic: bool = False) -> np.ndarray:
 
 
 def fit_autoregression(series: Any, order: int | None = None, *, periodic: bool = False) -> Autoregression:
-    """Fit AR(1), AR(2) or AR(3) to a standardised series; the BIC chooses unless `order` is given."""
+    """Fit AR(1), AR(2) or AR(3) to a standardised series; the BIC chooses unless `order` is given.
+
+    Parameters
+    ----------
+    series
+        Standardised values in order of time; if `periodic`, monthly and with a date index.
+    order
+        1, 2 or 3.
+    periodic
+        Treat each calendar month separately.
+
+    References
+    ----------
+    Leas Domínguez (1977), section 3.1.2.6, equation 3.33.
+    """
     return choose_autoregression(lag_correlations(series, periodic=periodic), len(series), order)

@@ -12,6 +12,13 @@ from hydrolib.structure.models import FlowGenerator
 def check_model(record: Record, model: FlowGenerator, *, traces: int = 1000, seed: int = 0) -> pd.DataFrame:
     """Statistics of the record beside those of generated traces of the same length.
 
+    Parameters
+    ----------
+    record, model
+        A record, and a model fitted to it by `fit_model`.
+    traces, seed
+        How many traces to generate, and the random seed.
+
     Returns
     -------
     pandas.DataFrame

@@ -32,6 +32,17 @@ class Correlogram(Result):
 def autocorrelation(values: ArrayLike, lags: int) -> np.ndarray:
     """r at lags 1 to `lags`: the correlation of the series with itself shifted, where the two overlap.
 
+    Parameters
+    ----------
+    values
+        One series in order of time, with nothing missing.
+    lags
+        The longest lag, in steps.
+
+    References
+    ----------
+    Leas Domínguez (1977), equation 3.5.
+
     Examples
     --------
     >>> autocorrelation([1, 3, 1, 3, 1, 3], 2).round(6)
@@ -44,7 +55,19 @@ def autocorrelation(values: ArrayLike, lags: int) -> np.ndarray:
 
 
 def monthly_correlation(series: pd.Series, lag: int = 1) -> np.ndarray:
-    """The correlation of each calendar month, January first, with the month `lag` steps later."""
+    """The correlation of each calendar month, January first, with the month `lag` steps later.
+
+    Parameters
+    ----------
+    series
+        Monthly values with a date index and no gaps.
+    lag
+        The number of months between the two.
+
+    References
+    ----------
+    Leas Domínguez (1977), equation 3.48.
+    """
     if lag < 1:
         raise InputError("The lag must be at least 1.")
     values = as_sample(series, 36 + lag, "Correlation month by month")
@@ -55,8 +78,21 @@ def monthly_correlation(series: pd.Series, lag: int = 1) -> np.ndarray:
 def correlogram(values: ArrayLike, lags: int, *, level: float = 0.95, fitted: int = 0) -> Correlogram:
     """Autocorrelations with Anderson's limits, (-1 ± z √(N - k - 1)) / (N - k) at lag k.
 
-    `fitted` is the number of autoregressive coefficients already removed from the series; the
-    Ljung-Box test loses as many degrees of freedom.
+    Parameters
+    ----------
+    values
+        One series in order of time, with nothing missing.
+    lags
+        The longest lag, in steps.
+    level
+        The share of an independent series' autocorrelations that the limits hold.
+    fitted
+        The number of autoregressive coefficients already removed from the series. The Ljung-Box test loses as
+        many degrees of freedom.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.5 and 3.7. Its z of 1.645 is ``level=0.9``.
     """
     if not 0 < level < 1 or not 0 <= fitted < lags:
         raise InputError("`level` must lie between 0 and 1, and `lags` must exceed `fitted`.")
@@ -76,6 +112,18 @@ def spectrum(values: ArrayLike, lags: int) -> pd.Series:
 
     The area under it is 1, so an independent series scatters about 2. The window can take an
     estimate slightly below zero beside a sharp peak.
+
+    Parameters
+    ----------
+    values
+        One series in order of time, with nothing missing.
+    lags
+        The longest lag used. More lags give finer detail and more scatter.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.15-3.17, with the window (1 + cos(πk / lags)) / 2 in place of the
+    misprinted 3.17.
     """
     lag = np.arange(1, lags + 1)
     weighted = autocorrelation(values, lags) * (1 + np.cos(np.pi * lag / lags)) / 2

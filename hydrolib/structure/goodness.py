@@ -41,6 +41,17 @@ def goodness_of_fit(values: ArrayLike, fit: FittedLaw, *, resamples: int = 199, 
     accepts almost anything, and the χ² table is only approximate. Here each p-value comes from
     `resamples` samples drawn from the law and fitted afresh. It cannot be below 1/(resamples + 1).
 
+    Parameters
+    ----------
+    values, fit
+        A sample, and `fit_law` of it.
+    resamples, seed
+        How many samples to draw for the p-values, and the random seed.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.69 and 3.71. The thesis reads its p-values from tables.
+
     Examples
     --------
     >>> values = np.arange(40) ** 3
@@ -59,7 +70,19 @@ def goodness_of_fit(values: ArrayLike, fit: FittedLaw, *, resamples: int = 199, 
 
 
 def compare_laws(values: ArrayLike, *, resamples: int = 199, seed: int = 0) -> pd.DataFrame:
-    """Fit each family and test it: a row per family."""
+    """Fit each family and test it: a row per family.
+
+    Parameters
+    ----------
+    values
+        A sample of independent values.
+    resamples, seed
+        How many samples to draw for the p-values, and the random seed.
+
+    References
+    ----------
+    Leas Domínguez (1977), section 3.1.2.7.
+    """
     rows = {}
     for family in FAMILIES:
         fit = fit_law(values, family)

@@ -21,9 +21,9 @@ class Harmonics(Result):
     """The Fourier series of twelve monthly values. Harmonic j makes j cycles a year."""
 
     mean: float
-    kept: tuple[int, ...]  # the significant harmonics, strongest first
+    kept: tuple[int, ...]  # by the thesis' rule, strongest first; not tested for significance
     explained: float  # their share of the variance of the twelve values
-    fitted: np.ndarray  # January to December, from the significant harmonics
+    fitted: np.ndarray  # January to December, from the harmonics kept
     a: np.ndarray = field(repr=False)
     b: np.ndarray = field(repr=False)
     variance: np.ndarray = field(repr=False)
@@ -55,7 +55,21 @@ def fit_harmonics(values: ArrayLike, years: float, *, moment: int = 1) -> Harmon
     """Fourier series of a statistic's twelve monthly values, January first, estimated from `years` years.
 
     Harmonics are kept, strongest first, until they explain more than 1 - 0.033 √(12 / (moment · years))
-    of the variance. `moment` is 1 for a mean and 2 for a standard deviation or a correlation.
+    of the variance. This rule smooths, and is no test: it keeps about five of the six on pure noise.
+    `harmonic_tests` says which harmonics are significant.
+
+    Parameters
+    ----------
+    values
+        The twelve values.
+    years
+        The length of the record behind them.
+    moment
+        1 for a mean; 2 for a standard deviation or a correlation.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.26-3.29 for the series and 3.30-3.32 for the rule.
 
     Examples
     --------
@@ -81,11 +95,76 @@ def fit_harmonics(values: ArrayLike, years: float, *, moment: int = 1) -> Harmon
     )
 
 
+def harmonic_tests(series: pd.Series, *, moment: int = 1, level: float = 0.05) -> pd.DataFrame:
+    """Which harmonics of the seasonal mean, or of the seasonal spread, stand out from chance.
+
+    Parameters
+    ----------
+    series
+        Monthly values with a date index and no gaps. Months after the last whole year are left out.
+    moment
+        1 for the mean. 2 for the spread, measured as each value's distance from its month's median.
+    level
+        The chance of calling any harmonic significant that is not there.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per harmonic: its own ``p``, and whether it is ``significant`` after Holm's allowance for
+        making six tests.
+
+    Notes
+    -----
+    Each year has its own Fourier coefficients, and Hotelling's T² tests whether they average zero. The
+    scatter between years is the yardstick, so the months may be correlated and differ in variance.
+    Memory that runs on from one year into the next makes the p-values approximate. A harmonic that is not
+    significant may still be real, which is why the generators do not use this test to drop it.
+
+    References
+    ----------
+    The coefficients are those of Leas Domínguez (1977), equations 3.27-3.29. The test is not in the thesis.
+
+    Examples
+    --------
+    >>> from hydrolib.records.read import read_record
+    >>> harmonic_tests(np.log(read_record("tres-marias").monthly)).query("significant").index.tolist()
+    [1, 2]
+    """
+    if moment not in (1, 2) or not 0 < level < 1:
+        raise InputError("`moment` must be 1 or 2, and `level` must lie between 0 and 1.")
+    values = as_sample(series, 36, "Testing harmonics")
+    n = values.size // 12
+    years = values[: 12 * n].reshape(n, 12) / values.std()
+    if moment == 2:
+        years = abs(years - np.median(years, axis=0))
+    p = np.empty(6)
+    for j, angles in enumerate(_ANGLES[:, series.index.month[:12] - 1]):
+        k = 1 if j == 5 else 2  # the sixth harmonic has no sine
+        coefficients = years @ np.c_[np.cos(angles), np.sin(angles)][:, :k]
+        mean, scatter = (
+            coefficients.mean(axis=0),
+            np.cov(coefficients.T) + 1e-12 * np.eye(k),
+        )  # never singular
+        p[j] = stats.f.sf(n * mean @ np.linalg.solve(scatter, mean) * (n - k) / (k * (n - 1)), k, n - k)
+    ranked = pd.Series(p, pd.RangeIndex(1, 7, name="harmonic")).sort_values()
+    significant = (ranked * np.arange(6, 0, -1)).cummax() <= level
+    return pd.DataFrame({"p": ranked, "significant": significant}).sort_index()
+
+
 def rotation_tests(values: ArrayLike) -> pd.DataFrame:
     """`compare_halves` for the six ways to cut twelve monthly values into two half-years.
 
     Rows are labelled by the month in which the first half starts. This is a rough screen for
     periodicity: it cannot see a cycle that repeats within a half-year.
+
+    Parameters
+    ----------
+    values
+        Twelve values of a statistic, January first.
+
+    References
+    ----------
+    Leas Domínguez (1977), section 3.1.2.5 and Table 9.
     """
     monthly = _twelve(values)
     rows = {start + 1: vars(compare_halves(np.roll(monthly, -start))) for start in range(6)}
@@ -97,6 +176,15 @@ def constancy(series: pd.Series) -> pd.Series:
 
     The mean is tested by analysis of variance. The other two apply it to distances from each
     month's median (Brown and Forsythe's test). The last is NaN unless every monthly mean is positive.
+
+    Parameters
+    ----------
+    series
+        Monthly values with a date index and no gaps.
+
+    References
+    ----------
+    Answers the question of Leas Domínguez (1977), section 3.1.2.5, whose own test is `rotation_tests`.
     """
     as_sample(series, 36, "Testing for periodicity")
     months = [values.to_numpy() for _, values in series.groupby(series.index.month)]
@@ -110,12 +198,18 @@ def remove_periodicity(series: pd.Series, removal: str = "III B", *, parametric:
 
     Parameters
     ----------
+    series
+        Monthly values with a date index and no gaps.
     removal
         What is held constant through the year: the mean (``"I"``), the standard deviation
         (``"II"``), the coefficient of variation (``"III A"``) or nothing (``"III B"``).
     parametric
-        Smooth the monthly statistics with their significant harmonics. Standard deviations that
-        smoothing would take to zero or below are left as observed.
+        Smooth the monthly statistics with `fit_harmonics`. Standard deviations that smoothing would
+        take to zero or below are left as observed.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.21-3.24.
     """
     if removal not in REMOVALS:
         raise InputError(f"There is no removal of type {removal!r}. Choose one of {', '.join(REMOVALS)}.")

@@ -50,6 +50,10 @@ def fit_law(values: ArrayLike, family: str, *, bound: float | None = None) -> Fi
 
     Parameters
     ----------
+    values
+        A sample, with nothing missing.
+    family
+        One of `FAMILIES`.
     bound
         The lower bound of a lognormal or gamma law. Estimated if not given.
 
@@ -60,6 +64,11 @@ def fit_law(values: ArrayLike, family: str, *, bound: float | None = None) -> Fi
     returned. If the sample is J-shaped it keeps rising as the bound nears the smallest value; the
     law then keeps the sample's mean and variance and gives the smallest value the probability
     1/(n + 1). ``fallback`` says which happened.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.56-3.58 (normal), 3.59-3.62 (lognormal) and 3.63-3.68 (gamma). The
+    gamma shape is solved exactly, where 3.66-3.67 approximate it.
 
     Examples
     --------
@@ -84,7 +93,15 @@ def fit_law(values: ArrayLike, family: str, *, bound: float | None = None) -> Fi
 
 
 def best_law(values: ArrayLike, families: Sequence[str] = FAMILIES) -> FittedLaw:
-    """The fit with the lowest AIC, so that a third parameter has to earn its place."""
+    """The fit with the lowest AIC, so that a third parameter has to earn its place.
+
+    Parameters
+    ----------
+    values
+        A sample, with nothing missing.
+    families
+        The laws that compete, each fitted by `fit_law`.
+    """
     return min((fit_law(values, family) for family in families), key=lambda fit: fit.aic)
 
 

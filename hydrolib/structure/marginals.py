@@ -40,7 +40,13 @@ class MonthlyLaws:
 
 
 def fit_monthly_laws(flow: pd.Series) -> MonthlyLaws:
-    """Keep each month's share of dry years, mean and variance. The likelier family is used for all."""
+    """Keep each month's share of dry years, mean and variance. The likelier family is used for all.
+
+    Parameters
+    ----------
+    flow
+        Monthly flows with a date index, none negative or missing.
+    """
     wet = flow[flow > 0]
     if wet.nunique() < 2:
         raise InputError(
@@ -67,7 +73,13 @@ def fit_monthly_laws(flow: pd.Series) -> MonthlyLaws:
 
 
 def normal_scores(flow: pd.Series) -> pd.Series:
-    """Each flow as the normal value of its rank in its calendar month; dry months get their mean z."""
+    """Each flow as the normal value of its rank in its calendar month; dry months get their mean z.
+
+    Parameters
+    ----------
+    flow
+        Monthly flows with a date index, none negative or missing.
+    """
     by_month = flow.groupby(flow.index.month)
     scores = special.ndtri((by_month.rank() - 0.375) / (by_month.transform("size") + 0.25))
     dry = (flow == 0).groupby(flow.index.month).transform("mean")
@@ -79,6 +91,13 @@ def latent_correlations(correlations: np.ndarray, dry_share: np.ndarray) -> np.n
 
     Dry months hide how low z went, which weakens the scores' correlation. Mehler's expansion in
     Hermite polynomials gives the weakened value of any correlation, and is inverted here.
+
+    Parameters
+    ----------
+    correlations
+        `lag_correlations` of the normal scores.
+    dry_share
+        The chance that each calendar month is dry, January first.
     """
     z, step = np.linspace(-_Z_LIMIT, _Z_LIMIT, 1401, retstep=True)
     scores = np.where(z < _threshold(dry_share)[:, None], _mean_below(dry_share)[:, None], z)

@@ -143,6 +143,8 @@ def fit_model(record: Record, kind: str = "thesis", **choices: Any) -> FlowGener
 
     Parameters
     ----------
+    record
+        At least four whole years of flows.
     kind
         ``"thesis"``: seasonal logarithms with autoregressive dependence (`fit_seasonal`).
         ``"par"``: a periodic autoregression. ``"persistent"``: a model with long droughts and
@@ -154,6 +156,10 @@ def fit_model(record: Record, kind: str = "thesis", **choices: Any) -> FlowGener
     -------
     A model whose ``generate(years, traces, seed=0)`` gives m³/s, shaped (traces, 12 * years) and
     starting in the first month of the record's water year.
+
+    References
+    ----------
+    Leas Domínguez (1977), section 3.1.2, for ``"thesis"``; Horque (2011), equations 13-17, for ``"par"``.
 
     Examples
     --------
@@ -179,7 +185,17 @@ def fit_model(record: Record, kind: str = "thesis", **choices: Any) -> FlowGener
 
 
 def fit_1977_model(record: Record) -> SeasonalModel:
-    """The model that the thesis adopted: significant harmonics, AR(1) and normal noise."""
+    """The model that the thesis adopted: smoothed seasons, AR(1) and normal noise.
+
+    Parameters
+    ----------
+    record
+        At least four whole years of flows.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.1, 3.24, 3.26 and 3.35.
+    """
     return fit_seasonal(record, order=1, noise="normal")
 
 
@@ -195,6 +211,8 @@ def fit_seasonal(
 
     Parameters
     ----------
+    record
+        At least four whole years of flows.
     order
         1, 2 or 3. By default the one with the lowest BIC.
     noise
@@ -203,13 +221,17 @@ def fit_seasonal(
     periodic
         Give each calendar month its own autoregressive coefficients.
     parametric
-        Smooth the monthly log means and standard deviations with their significant harmonics.
+        Smooth the monthly log means and standard deviations with `fit_harmonics`.
 
     Notes
     -----
     Logarithms are given up if a month is dry, or if their model misses the record's mean flow by
     more than 5%. Each month then keeps its share of dry years, its mean and its variance, the noise
     is normal, and the model's ``notes`` say so.
+
+    References
+    ----------
+    Leas Domínguez (1977), equations 3.1, 3.24, 3.26 and 3.33.
     """
     if noise not in (None, "normal", "gamma"):
         raise InputError(f"The noise must be 'normal' or 'gamma', not {noise!r}.")
@@ -274,6 +296,15 @@ def generate_batches(
     """`traces` traces, at most `batch` at a time, so that memory does not grow with their number.
 
     Each batch has its own seed, derived from `seed`; the numbers therefore depend on `batch`.
+
+    Parameters
+    ----------
+    model
+        From `fit_model`.
+    years, traces, seed
+        The length of a trace, their number, and the random seed.
+    batch
+        The most traces held at once.
 
     Examples
     --------

@@ -42,6 +42,15 @@ def moments(values: ArrayLike) -> Moments:
 
     A ratio with a zero divisor, such as the skewness of a month that is always dry, is NaN.
 
+    Parameters
+    ----------
+    values
+        A sample of at least four values.
+
+    References
+    ----------
+    Leas Domínguez (1977), equation 3.20. The thesis' tables use slightly different corrections.
+
     Examples
     --------
     >>> found = moments([2, 4, 6, 8, 10])
@@ -59,6 +68,16 @@ def moments(values: ArrayLike) -> Moments:
 
 
 def monthly_moments(series: pd.Series) -> pd.DataFrame:
-    """`moments` of each calendar month of a monthly series: rows 1 to 12, a column per moment."""
+    """`moments` of each calendar month of a monthly series: rows 1 to 12, a column per moment.
+
+    Parameters
+    ----------
+    series
+        Monthly values with a date index and no gaps.
+
+    References
+    ----------
+    Leas Domínguez (1977), equation 3.20, Tables 7 and 8.
+    """
     rows = {month: vars(moments(values)) for month, values in series.groupby(series.index.month)}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("month")

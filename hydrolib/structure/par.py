@@ -29,6 +29,15 @@ _Z = np.linspace(-8, 12, 1001)  # for moments by quadrature; a skewed flow's lie
 def zero_skew_power(values: ArrayLike) -> float:
     """The Box-Cox power λ that leaves positive `values` with no skew, or the nearer end of `POWERS`.
 
+    Parameters
+    ----------
+    values
+        One calendar month's flows above zero.
+
+    References
+    ----------
+    Horque (2011), annex C.
+
     Examples
     --------
     >>> round(zero_skew_power([1, 4, 9, 16, 25]), 6)
@@ -247,6 +256,8 @@ def fit_par(record: Record, *, order: int | None = None) -> ParModel:
 
     Parameters
     ----------
+    record
+        At least four whole years of flows.
     order
         1, 2 or 3. By default the one with the lowest AIC among `par_orders`.
 
@@ -257,6 +268,10 @@ def fit_par(record: Record, *, order: int | None = None) -> ParModel:
     inflate its mean by 5% or its standard deviation by 25% is capped, and one that was never dry does not
     run dry. The model has little memory from year to year, so it understates long droughts: design with
     ``kind="persistent"``.
+
+    References
+    ----------
+    Horque (2011), equations 10 and 13 for the coefficients and the noise, and 17 for the order.
 
     Examples
     --------
@@ -270,7 +285,13 @@ def fit_par(record: Record, *, order: int | None = None) -> ParModel:
 
 
 def par_orders(record: Record) -> dict[int, ParModel]:
-    """The model of each order that the record can support: ten years for each coefficient past the first."""
+    """The model of each order that the record can support: ten years for each coefficient past the first.
+
+    Parameters
+    ----------
+    record
+        At least four whole years of flows.
+    """
     return _fit(record, ORDERS[: record.years // _YEARS_PER_COEFFICIENT + 1])
 
 

@@ -31,6 +31,15 @@ class PearsonFit(Result):
 def fit_pearson(sample: ArrayLike) -> PearsonFit:
     """The Pearson curve with the mean, variance, skewness and kurtosis of a sample (divisor n).
 
+    Parameters
+    ----------
+    sample
+        Finite numbers, at least three of them different.
+
+    References
+    ----------
+    Elderton (1953), as cited by Leas Domínguez (1977), who fits these curves in Tables 30-33.
+
     Examples
     --------
     >>> fit = fit_pearson([2, 3, 3, 4, 4, 4, 5, 5, 6, 8])
@@ -48,6 +57,13 @@ def fit_pearson(sample: ArrayLike) -> PearsonFit:
 def pearson_curve(mean: float, sd: float, skewness: float, kurtosis: float) -> PearsonFit:
     r"""The Pearson curve with these moments. The kurtosis of a normal law is 3.
 
+    Parameters
+    ----------
+    mean, sd
+        In the unit of the variable.
+    skewness, kurtosis
+        The third and fourth moments of the standardised variable.
+
     Notes
     -----
     With :math:`\beta_1` the squared skewness and :math:`\beta_2` the kurtosis, the criterion is
@@ -57,6 +73,10 @@ def pearson_curve(mean: float, sd: float, skewness: float, kurtosis: float) -> P
 
     It is negative for type I (a beta law), from 0 to 1 for type IV, above 1 for type VI (beta prime),
     and infinite for type III (gamma). The symmetric types count as I, III or IV, and type V as IV.
+
+    References
+    ----------
+    Elderton (1953), as cited by Leas Domínguez (1977), who fits these curves in Tables 30-33.
     """
     b1 = skewness**2
     if not (sd > 0 and b1 + 1 < kurtosis < np.inf):

@@ -22,6 +22,17 @@ class Runoff(Result):
 def runoff_from_rain(record: Record, years: int = 4) -> Runoff:
     """Take each calendar month's runoff over its rain in the first `years`, and apply it to all the rain.
 
+    Parameters
+    ----------
+    record
+        A record with rainfall.
+    years
+        How many years, from the first, to take the coefficients from.
+
+    References
+    ----------
+    Horque (2011), section 3.3.
+
     Examples
     --------
     >>> from hydrolib.records.read import read_record

@@ -27,6 +27,15 @@ def compare_halves(values: ArrayLike) -> HalvesTest:
 
     The tests assume independent, normal values; persistence makes them reject too often.
 
+    Parameters
+    ----------
+    values
+        Values in order of time. Of an odd number, the second half gets the extra one.
+
+    References
+    ----------
+    Leas Domínguez (1977), section 3.1.2.2, hypotheses 3.2-3.3.
+
     Examples
     --------
     >>> test = compare_halves([1, 2, 3, 5, 6, 7])
@@ -45,7 +54,19 @@ def compare_halves(values: ArrayLike) -> HalvesTest:
 
 
 def remove_jump(series: pd.Series, start: object) -> pd.Series:
-    """Shift the values before the label `start` to the mean of those from `start` on."""
+    """Shift the values before the label `start` to the mean of those from `start` on.
+
+    Parameters
+    ----------
+    series
+        Values with a rising index, such as `record.annual`.
+    start
+        The first label after the jump.
+
+    References
+    ----------
+    Leas Domínguez (1977), section 3.1.2.2.
+    """
     as_sample(series, 2, "Removing a jump", varying=False)
     before = series.index < start
     if before.all() or not before.any():
@@ -54,7 +75,21 @@ def remove_jump(series: pd.Series, start: object) -> pd.Series:
 
 
 def remove_trend(series: pd.Series, *, degree: int = 1, window: int | None = None) -> pd.Series:
-    """Subtract a least-squares polynomial, or a centred moving average of `window` steps. Keeps the mean."""
+    """Subtract a least-squares polynomial, or a centred moving average of `window` steps. Keeps the mean.
+
+    Parameters
+    ----------
+    series
+        Values at equal steps of time.
+    degree
+        Of the polynomial; 1 is a straight line.
+    window
+        The length of the moving average. If given, it replaces the polynomial.
+
+    References
+    ----------
+    Leas Domínguez (1977), section 3.1.2.2.
+    """
     if degree < 1 or (window is not None and window < 2):
         raise InputError("A trend needs a degree of at least 1, or a window of at least 2 steps.")
     values = as_sample(series, window or degree + 2, "Removing a trend", varying=False)

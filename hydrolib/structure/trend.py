@@ -74,6 +74,10 @@ def mann_kendall(series: ArrayLike, *, hamed_rao: bool = False, lags: int | None
     can take that factor below 1, so trust a trend only if the plain test finds it too. A factor of zero
     or less gives no variance, and the plain test is returned.
 
+    References
+    ----------
+    Suriano and Seoane, equations 5-7, which leave out ties.
+
     Examples
     --------
     >>> trend = mann_kendall([1, 2, 2, 3, 3, 3, 4])
@@ -122,6 +126,10 @@ def pettitt(series: ArrayLike) -> ChangePoint:
     -----
     U_t sums sign(x_i - x_j) over all i ≤ t < j, K is its largest size, and p = 2 exp(-6K²/(n³ + n²)), at
     most 1. The approximation is good for small p and too large otherwise. It assumes independent values.
+
+    References
+    ----------
+    Suriano and Seoane, equations 1-4. Their 3 and 4 print a cube for the square, and are one-sided.
 
     Examples
     --------

@@ -131,3 +131,24 @@ def test_days_drawn_from_the_forecast_pass_at_the_promised_rates():
 def test_what_cannot_be_forecast_is_refused(call, error):
     with pytest.raises(error):
         call()
+
+
+@pytest.mark.parametrize("probability", [0.95, 0.8])
+def test_the_corrected_low_flow_keeps_its_promise_on_a_river_that_dried(probability):
+    flows = np.random.default_rng(0).gamma(4, 25, 960) * np.repeat([1, 0.6], 480)
+    forecast = fit_forecast(
+        Record.from_series(pd.Series(flows, pd.period_range("1901", periods=960, freq="M")))
+    )
+    assert forecast.exceedance(probability) < probability - 0.1
+    reached = flows[480:] >= forecast.low_flows(probability)["corrected"]
+    assert forecast.exceedance(probability, corrected=True) == reached.mean()
+    # The correction learns from ten years of forecasts, and lags the change for as long.
+    assert reached.iloc[120:].mean() == pytest.approx(probability, abs=0.03)
+
+
+def test_the_correction_never_sees_the_month_that_it_forecasts():
+    forecast = fit_forecast(tank())
+    dried = replace(forecast, observed=[days * (month < 150) for month, days in enumerate(forecast.observed)])
+    before, after = (one.low_flows(0.5)["corrected"] for one in (forecast, dried))
+    pd.testing.assert_series_equal(before[: MONTHS[150]], after[: MONTHS[150]])
+    assert after.iloc[-1] == 0 < before.iloc[-1]

@@ -8,7 +8,7 @@ from scipy import signal, stats
 from hydrolib.errors import InputError
 from hydrolib.structure.autoregression import fit_autoregression, yule_walker
 from hydrolib.structure.correlation import autocorrelation, correlogram, spectrum
-from hydrolib.structure.harmonics import constancy, fit_harmonics, remove_periodicity
+from hydrolib.structure.harmonics import constancy, fit_harmonics, harmonic_tests, remove_periodicity
 from hydrolib.structure.transients import compare_halves, remove_jump, remove_trend
 
 WAVE = np.cos(2 * np.pi * np.arange(1, 13) / 12)
@@ -116,3 +116,48 @@ def test_one_long_trace_follows_the_same_equation_as_many_short_ones():
 def test_impossible_correlations_are_refused():
     with pytest.raises(InputError, match="lower order"):
         yule_walker([0.9, -0.9])
+
+
+def test_the_f_test_of_the_halves_is_two_sided():
+    test = compare_halves([1, 2, 3, 2, 4, 6])  # with 2 and 2 degrees of freedom, P(F < f) = f / (1 + f)
+    assert (test.f, test.p_variance) == pytest.approx((0.25, 0.4))
+
+
+def test_ljung_box_holds_its_level_on_the_residuals_of_a_fitted_model():
+    p = [correlogram(fit_autoregression(z, 3).residuals(z), 6, fitted=3).p for z in noise((200, 200))]
+    assert np.mean(np.less(p, 0.3)) == pytest.approx(0.3, abs=0.08)
+
+
+def test_the_spectrum_of_an_alternating_series_by_hand():
+    # r = -1, 1 and the window is ½, 0, so the density is 2 - 2 cos 2πf.
+    assert spectrum([1, 3] * 5, 2).tolist() == pytest.approx([0, 2, 4])
+
+
+def test_the_thesis_rule_asks_more_of_a_second_moment():
+    # For twelve years its limits are 1 - 0.033 and 1 - 0.033 / √2, on either side of 97%.
+    values = np.sqrt(0.97) * WAVE + np.sqrt(0.03) * np.sin(2 * np.pi * np.arange(1, 13) / 4)
+    assert [fit_harmonics(values, 12, moment=moment).kept for moment in (1, 2)] == [(1,), (1, 3)]
+
+
+@pytest.mark.parametrize(("moment", "phi", "sd"), [(1, 0, 1), (2, 0, 1), (1, 0.7, 2 + 1.5 * WAVE)])
+def test_harmonics_that_are_not_there_are_found_no_more_often_than_the_level(moment, phi, sd):
+    samples = signal.lfilter([1], [1, -phi], noise((250, 20, 12))) * sd  # each year starts afresh
+    tests = [harmonic_tests(monthly(years.ravel()), moment=moment, level=0.1) for years in samples]
+    assert np.mean([test.significant.any() for test in tests]) == pytest.approx(0.1, abs=0.05)
+    assert np.mean([test.p < 0.1 for test in tests]) == pytest.approx(0.1, abs=0.025)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-8])
+def test_known_harmonics_are_significant_and_no_others(unit):
+    angle = 2 * np.pi * np.arange(1, 13) / 12
+    mean, sd = 5 * WAVE + 0.4 * np.sin(3 * angle) + 0.3 * np.cos(6 * angle), 1 + 0.4 * np.cos(2 * angle)
+    series = unit * monthly((mean + sd * noise((60, 12))).ravel())[4:]  # from May, and not whole years
+    tests = [harmonic_tests(series, moment=moment, level=0.001) for moment in (1, 2)]
+    assert [test.query("significant").index.tolist() for test in tests] == [[1, 3, 6], [2]]
+
+
+def test_the_sixth_harmonic_is_students_t_test_and_a_cycle_without_noise_is_certain():
+    years = noise((10, 12))
+    theirs = stats.ttest_1samp(years @ np.tile([-1, 1], 6), 0).pvalue
+    assert harmonic_tests(monthly(years.ravel())).p[6] == pytest.approx(theirs)
+    assert harmonic_tests(monthly(np.tile(WAVE, 5))).significant.tolist() == [True] + 5 * [False]

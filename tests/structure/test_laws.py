@@ -107,3 +107,11 @@ def test_a_small_sample_is_compared_without_chi_square():
 def test_bad_input_is_named(values, keywords, error, message):
     with pytest.raises(error, match=message):
         fit_law(values, **keywords)
+
+
+@pytest.mark.parametrize("family", TRUTH)
+def test_a_given_bound_is_not_charged_as_a_parameter(family):
+    sample, law = TRUTH[family].rvs(50, random_state=9), TRUTH[family].dist
+    theirs, fit = law.fit(sample, floc=0), fit_law(sample, family, bound=0)
+    assert fit.law.args == pytest.approx(theirs)
+    assert fit.aic == pytest.approx(4 + 2 * law.nnlf(theirs, sample))

@@ -139,3 +139,22 @@ def test_bad_requests_are_named():
         fit_model(river(np.ones((10, 12))))
     with pytest.raises(InputError, match="cap"):
         fit_model(record).generate(1000, 1_000_000)
+
+
+def test_the_check_measures_the_droughts_of_the_record():
+    record = river(np.outer([5, 9, 1, 2, 6, 8], np.ones(12)))
+    check = check_model(record, fit_model(read_record("tres-marias")), traces=20)
+    assert check.observed[["driest year", "driest three years"]].tolist() == pytest.approx([1, 3])
+
+
+@pytest.mark.parametrize("shape", [0.7, 1, 1.5, 2, 4])
+def test_no_model_misses_the_mean_flow_by_more_than_five_percent(shape):
+    record = river(stats.gamma(shape).ppf(stats.norm.cdf(latent(40, [0.5]))))
+    assert fit_1977_model(record).mean_flow == pytest.approx(record.mean_flow, rel=0.05)
+
+
+@pytest.mark.parametrize(("family", "law"), [("gamma", stats.gamma(2)), ("lognormal", stats.lognorm(0.7))])
+def test_the_wet_months_of_an_ephemeral_river_get_their_true_law(family, law):
+    flows = law.rvs((100, 12), random_state=0)
+    flows[::10] = 0
+    assert fit_model(river(flows)).laws.family == family
