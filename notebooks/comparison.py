@@ -16,209 +16,201 @@ seed = 0
 # %% [markdown]
 # # Five methods, one river
 #
-# Five engineers size the same reservoir, each by a method of the preceding chapters, and they bring
-# five answers. Who is right? Often all of them are, because they were not asking the same question.
+# Five engineers size the same reservoir, each by a method of the earlier lessons, and they bring five
+# answers. Who is right? Often all of them are, because they were not asking the same question.
 #
 # You will learn to
 #
-# - put the methods in common units and read them on one plot;
-# - trace each gap between them to one assumption;
-# - choose the method that fits a decision;
-# - test the conclusions of a study against its own methods.
+# - see range, deficit and Moran's chain as one random walk with different barriers;
+# - measure Hurst's effect, and say what it does to storage;
+# - trace each gap between two methods to one assumption;
+# - judge the five conclusions of the thesis.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
 import pandas as pd
 
-from hydrolib import fit_model
-from hydrolib.plots.comparison import plot_comparison
+from hydrolib import Draft, fit_model, sequent_peak, simulate
+from hydrolib.plots.comparison import plot_barriers, plot_methods
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, number, percent, plural
-from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.replication.thesis import conclusions
+from hydrolib.storage.comparison import Comparison
+from hydrolib.structure.hurst import fractional_noise
 
 page = Chapter("comparison", stations)
+demand, rng = Draft.parse(draft), np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The idea
+# ## One walk, three sets of barriers
 #
-# A river brings 5 in each wet half-year and 1 in each dry one, and the draft is 2 per half-year.
+# Every method adds up inflow less [draft](../book/glossary.md#draft). Measure the water level $L_t$ from
+# where it started, and let it take the step $X_t - D$ each year. The methods differ only in what stops it:
 #
-# - Step by half-years, and each dry season lacks 1. The storage needed is **1**.
-# - Step by years, and 6 comes in while 4 goes out. The storage needed is **0**.
-# - Let the year's inflow all arrive before any is released, as Moran does. The reservoir must hold **4**.
+# $$
+# L_t = \min(\max(L_{t-1} + X_t - D,\; b),\; c),
+# $$ (comparison-walk)
 #
-# No sum is wrong. The answers differ by what each takes the river and the reservoir to be.
+# where $b$ is a bottom and $c$ is a top.
+#
+# | Top | Bottom | The reservoir | We ask for |
+# |:--|:--|:--|:--|
+# | none | none | neither spills nor fails | the *range*: highest level less lowest |
+# | 0 | none | spills, but never fails | the deepest [deficit](../book/glossary.md#deficit) |
+# | 0 | $-K$ | spills and fails | how often it fails, as Moran does |
+#
+# Take the steps +2, −1, −3, +1, +4, −2. With no barrier the levels are 2, 1, −2, −1, 3, 1, and the range
+# is 5. With a top, the first +2 spills. The levels are 0, −1, −4, −3, 0, −2, and the deepest deficit is 4.
+# Add a bottom at −3, and the third year fails by 1.
+
+
+# %%
+def walk(steps, bottom=-np.inf, top=np.inf):
+    levels = [0]
+    for step in steps:
+        levels.append(min(max(levels[-1] + step, bottom), top))
+    return np.array(levels)
+
+
+inflow = np.array([5, 2, 0, 4, 7, 1])  # with a draft of 3, the steps above
+assert np.ptp(walk(inflow - 3)) == 5
+assert -walk(inflow - 3, top=0).min() == sequent_peak(inflow, 3, cycles=1).capacity == 4
+assert np.allclose(3 + walk(inflow - 3, -3, 0)[1:], simulate(inflow, 3, 3).storage)
+
+# %% tags=["remove-input"]
+steps = np.random.default_rng(8).normal(0.05, 0.3, 50)
+figure, axes = panels(3, columns=3, height=2.6, sharey=True)
+limits = {"Range": (), "Deficit": (-np.inf, 0), "Moran": (-0.8, 0)}
+for ax, (name, barriers) in zip(axes, limits.items(), strict=True):
+    plot_barriers(walk(steps, *barriers), barriers, ax).set_title(name)
+axes[0].set(ylabel="Level (years of mean flow)")
+caption = (
+    "The same fifty invented years with no barrier, a top, and a top and a bottom."
+)
+page.figure(figure, "barriers", caption, alt="One wandering line, under three rules.")
+
+# %% [markdown]
+# The range is the reservoir that wastes nothing. That is a sensible aim only if the draft is the whole
+# mean flow. At any smaller draft the level climbs without end, and the range mostly counts water that
+# nobody wanted. The thesis makes this point in its section 4.7, following Gomide (1975).
+#
+# ## The range, and Hurst's surprise
+#
+# The range has one great merit: we know how it should grow. A sum of $n$ independent years has a standard
+# deviation of $\sigma\sqrt{n}$, and the range of the sums grows in the same way. For a draft equal to the
+# record's own mean, Hurst (1951) and Feller (1951) found that its mean over many years is
+#
+# $$
+# R \approx \sigma \sqrt{\pi n / 2}.
+# $$ (comparison-feller)
+#
+# Hurst then measured $R$ on long natural records, and found that it grew faster:
+#
+# $$
+# R / \sigma \approx (n / 2)^H,
+# $$ (comparison-hurst)
+#
+# with $H$ near 0.72 and not 0.5. Wet and dry years cluster, on every scale of time. $H$ is now called the
+# [Hurst coefficient](../book/glossary.md#hurst-coefficient). Let us measure the range as he did, on
+# invented years with and without such clustering.
+
+
+# %%
+def rescaled_range(years):
+    """The mean of R / σ over the rows of `years`."""
+    mass = np.cumsum(years - years.mean(axis=1, keepdims=True), axis=1)
+    return np.mean(np.ptp(mass, axis=1) / years.std(axis=1))
+
+
+lengths = np.array([10, 20, 50, 100, 200, 500, 1000])
+formula = np.sqrt(np.pi * lengths / 2)
+ranges = {}
+for h in (0.5, 0.72):
+    years = fractional_noise(np.full(400, h), 1000, rng)
+    ranges[h] = [rescaled_range(years[:, :n]) for n in lengths]
+
+# %% tags=["remove-input"]
+figure, (ax,) = panels(height=2.9)
+for h, kind in {0.72: "Clustered", 0.5: "Independent"}.items():
+    ax.loglog(lengths, ranges[h], "o-", label=f"{kind} years, H = {h}")
+ax.loglog(lengths, formula, "--", label="Hurst and Feller's formula")
+ax.set(xlabel="Years", ylabel="Range (standard deviations)")
+ax.set_xticks(lengths, lengths)
+ax.set_yticks([3, 10, 30, 100], [3, 10, 30, 100])
+ax.legend()
+more = np.divide(ranges[0.72], ranges[0.5])
+caption = f"""Clustering multiplies the range by {more[0]:.1f} over ten years,
+{more[2]:.1f} over fifty and {more[-1]:.1f} over a thousand."""
+page.figure(figure, "hurst", caption, alt="Two lines that draw apart on log scales.")
+
+# %% [markdown]
+# Independent years approach {eq}`comparison-feller`, and clustered years leave it ever further behind, as
+# {eq}`comparison-hurst` says. Over a few decades the two are close, so a record of ordinary length can
+# hardly tell them apart. None of the five methods below allows for this. The
+# [design model](design.ipynb) does.
+#
+# ## The five methods on a real river
 #
 # | Method | Flows | Step | Its capacity is |
 # |:--|:--|:--|:--|
 # | [Low flows](low_flows.ipynb) | the record | month | the shortfall of the worst spell of up to 60 months |
 # | [Sequent peak](sequent_peak.ipynb) | the record | month | the deepest deficit on record |
 # | [Synthetic](synthetic.ipynb) | generated | month | a working life's deepest deficit, on average |
-# | [Deficit](deficit.ipynb) | independent years | year | the same average, found without random numbers |
-# | [Moran](moran.ipynb) | independent years | year | the size that fails at a given long-run rate |
+# | [Deficit](deficit.ipynb) | independent years | year | the same average, without random numbers |
+# | [Moran](moran.ipynb) | independent years | year | the size that fails once per working life |
 #
-# The last two also have monthly forms. The monthly deficit keeps the seasons and the dependence of
-# one month on the last. The monthly Moran chain keeps the seasons alone.
-#
-# ## The equations
-#
-# All five rest on one balance. With inflow $X_t$ and draft $D$, the deficit below full is
-#
-# $$
-# d_t = \max(0,\; d_{t-1} + D - X_t).
-# $$
-#
-# The first four let it grow freely and ask for its maximum, $d^*$. Moran's chain stops it at the bottom
-# of the reservoir and asks how often it gets there. To compare them, we divide every capacity by the
-# mean annual inflow, and allow Moran's reservoir one failed step, a year or a month, per working life
-# on average.
-#
-# ## One plot
-#
-# The five methods are run at seven steady drafts. The two monthly forms take longer to compute, so they
-# are run only at the draft that the other chapters use.
+# To put rivers side by side, we give every capacity in years of mean flow.
 
-# %% tags=["remove-input"]
+# %%
 records = page.require(years=10, method="The comparison of methods", fit=fit_model)
-
-# %%
-from hydrolib import Draft
-from hydrolib.storage.comparison import Comparison
-
-shares = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1.0]
-demand = Draft.parse(draft)
-comparisons, curves, monthly = {}, {}, {}
-for record in records:
-    comparisons[record] = comparison = Comparison(record, horizon, traces, seed)
-    curves[record] = comparison.curves(shares)
-    monthly[record] = comparison.monthly_chains(demand.share(record))
+studies = {record: Comparison(record, horizon, traces, seed) for record in records}
+shares = [0.3, 0.45, 0.6, 0.7, 0.8, 0.9]
+curves = {record: study.curves(shares) for record, study in studies.items()}
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records), height=4.4, sharey=True)
-bands = {}
+figure, axes = panels(len(records), height=3.4, sharey=True)
 for ax, record in zip(axes, records, strict=True):
-    lives = [comparisons[record].synthetic(share) for share in shares]
-    bands[record] = np.quantile(lives, [0.05, 0.95], axis=1)
-    plot_comparison(
-        curves[record], bands[record], demand.share(record), monthly[record], ax
-    )
-    ax.set_title(record.name)
+    plot_methods(curves[record], ax).set_title(record.name)
 axes[0].set(ylabel="Storage (years of mean flow)")
-figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-page.figure(
-    figure,
-    "storage-draft",
-    f"Storage against draft by every method, for a working life of {horizon} years. "
-    "The scale is logarithmic, so a storage at or near zero is not drawn. Hollow marks are the monthly "
-    "forms.",
-    alt="Five rising storage–draft curves for each station, with a band for the generated lives.",
-)
-for record, curve in curves.items():
-    low, high = bands[record]
-    peak, row = curve["Sequent peak"], curve.loc[0.9].drop("Moran")
-    spread = (
-        f"the first four methods range from {number(row.min())} years of flow ({row.idxmin().lower()}) to "
-        f"{number(row.max())} ({row.idxmax().lower()}), and Moran asks for {number(curve['Moran'][0.9])}. "
-        f"Chance alone spreads the generated lives from {number(low[-2])} to {number(high[-2])}"
-        if row.max() > 1e-9
-        else "only Moran's chain asks for any storage"
-    )
-    page.say(
-        f"At **{literal(record.name)}** and a draft of 90%, {spread}. The need of the record's "
-        f"{record.years} years lies inside the band at {peak.between(low, high).sum()} of the "
-        f"{len(shares)} drafts."
-    )
-    page.table(
-        (curve * record.mean_flow * HM3_PER_YEAR)
-        .rename(index=percent)
-        .rename_axis("Draft"),
-        page.slug(record, "storage"),
-        f"Storage in hm³ by each method at {literal(record.name)}.",
-        fold=True,
-    )
+axes[0].legend()
+caption = f"Storage against draft by each method, for a life of {horizon} years."
+page.figure(figure, "storage-draft", caption, alt="Five rising curves per station.")
 
 # %% [markdown]
-# Low flows and sequent peak read the same droughts. They part once a drought outlasts 60 months, or
-# joins the two ends of the record. Otherwise they differ only in that the first draws an equal volume
-# each month, and the second an equal rate.
-#
-# Moran's annual capacity is never under one year's draft. Near the mean flow it can soar, because its
-# reservoir must serve for ever, while the others start full and stop after one record or one working life.
-#
-# ## Why they differ
-#
-# Walk from the sequent peak to Moran's chain, changing one assumption at each step.
+# Low flows and the sequent peak read the same droughts, and part only when one outlasts 60 months or joins
+# the two ends of the record. Moran's capacity is never under one year's draft, which he stores before
+# releasing it. To explain the other gaps, walk from the sequent peak to Moran's chain and change one
+# assumption at a time.
 
 # %%
-steps = {record: comparisons[record].steps(demand.share(record)) for record in records}
+walked = {one.name: study.steps(demand.share(one)) for one, study in studies.items()}
+changes = [
+    "The starting point",
+    "A model replaces the record's luck and length",
+    "Dry spells inside a year drop out",
+    "Dry years no longer come in runs",
+    "The lower tail changes; this is the deficit method",
+    f"It serves for ever, failing one year in {horizon}",
+    "A year's release is stored; this is Moran's chain",
+]
+table = pd.DataFrame(walked).rename_axis("Step")
 
 # %% tags=["remove-input"]
-CHANGES = {
-    "Sequent peak on the record": "The starting point",
-    "Mean of generated lives": "A model replaces the record's luck and length",
-    "Annual steps": "Storage needed within the year drops out",
-    "Independent years": "Dry years no longer come in runs",
-    "Law fitted to the years": "The lower tail changes; this is the deficit method",
-    "A rate of failure": f"The reservoir serves for ever, failing one year in {horizon}",
-    "Spill before release": "A year's release is stored; this is Moran's chain",
-}
-walk = pd.DataFrame({record.name: found for record, found in steps.items()})
-page.table(
-    pd.concat([walk, pd.Series(CHANGES, name="What changes")], axis=1).rename_axis(
-        "Step"
-    ),
-    "steps",
-    f"Storage in years of mean flow for a draft of {demand}"
-    + (", replaced by its mean." if len(set(demand.values)) > 1 else "."),
-    digits=3,
-)
-for record, found in steps.items():
-    name, lives, change = (
-        literal(record.name),
-        found["Mean of generated lives"],
-        found.diff(),
-    )
-    if lives < 1e-6:
-        page.say(
-            f"At **{name}** the generated lives need next to no storage at this draft."
-        )
-        continue
-    step, tail = change[["Annual steps", "Law fitted to the years"]]
-    cancel = step * tail < 0 and 0.5 < abs(tail / step) < 2.5
-    annual, independent, fitted = (
-        f"{'adds' if moved > 0 else 'removes'} {percent(abs(moved) / lives, 0)}"
-        for moved in (step, change["Independent years"], tail)
-    )
-    page.say(
-        f"At **{name}**, measured against the need of the generated lives, the annual step {annual}, "
-        f"independence {independent}, and the fitted law {fitted}."
-        + (
-            " The first and last pull opposite ways, so the total hides them."
-            if cancel
-            else ""
-        )
-    )
+caption = f"Storage in years of mean flow, for a steady draft that averages {demand}."
+page.table(table.assign(**{"What changes": changes}), "steps", caption, digits=2)
 
-# %% [markdown]
-# The monthly forms bring the storage within the year back. The monthly deficit solves the thesis' own
-# model of the flows, so it should be near the mean of the generated lives wherever `fit_model` chooses
-# a similar one. Moran's monthly chain can fall on either side. Its independent months make droughts too
-# short, but one failed month in a life is a stricter rule than one failed year.
-
-# %% tags=["remove-input"]
-for record, chains in monthly.items():
-    moran = f"asks for {number(chains['Moran'])}"
-    if np.isnan(chains["Moran"]):
-        moran = "is left out, because some calendar months have flowed too seldom to fit a law"
-    elif np.isinf(chains["Moran"]):
-        moran = "finds no capacity large enough"
-    page.say(
-        f"At {literal(record.name)} the monthly deficit is {chains['Deficit']:.3f} years of flow, beside "
-        f"{steps[record]['Mean of generated lives']:.3f} from the generated lives. Moran's monthly "
-        f"chain {moran}."
-    )
+thesis_case = page.published and (draft, horizon, traces, seed) == ("60%", 50, 4000, 0)
+if thesis_case:
+    drop = -table.diff().iloc[2:5]
+    assert np.ptp(table.iloc[0]) < 0.03 and (drop.idxmax() == "Annual steps").all()
+    assert drop.iloc[0, 0] > drop.iloc[0, 1]
+    page.say(f"""On their records the two rivers need almost the same storage, about
+{table.iloc[0].mean():.1f} years of flow, but for different reasons. On the way to the
+deficit method the largest fall comes from the yearly step. It takes more from Três
+Marias ({drop.iloc[0, 0]:.2f} years of flow) than from Salto Osório
+({drop.iloc[0, 1]:.2f}). The first reservoir is there mainly to carry water across a dry
+season that comes every year. The second is there mainly for dry years, which come when
+they like.""")
 
 # %% [markdown]
 # ## Which to use when
@@ -227,249 +219,133 @@ for record, chains in monthly.items():
 # |:--|:--|:--|
 # | A first figure, or a check on any other | Sequent peak | It needs no model, and names the drought |
 # | A small reservoir that refills every year | Low flows | A record holds many short droughts to rank |
-# | A stated risk over a working life | Synthetic | It keeps the seasons and the dependence |
-# | The same, free of sampling noise | Deficit, monthly | It solves a simple monthly model exactly |
-# | A quick study of over-year storage | Deficit, annual | It needs only the law of the years |
-# | To compare operating rules for a dam that exists | Moran | It gives the whole long-run behaviour |
+# | To see how chance alone spreads the need | Synthetic or deficit | They give its whole law under a model |
+# | Long-run rates of failure and spill | Moran or Gould | They need no long simulation |
+# | **A risk to state to a client** | **[The design model](design.ipynb)** | The others forget long droughts |
 #
-# A *mean* deepest deficit is exceeded in something like half of all lives, so it is not a design. The
-# [design chapter](design.ipynb) chooses the risk, and allows for what a short record leaves unknown.
+# A *mean* deepest deficit is exceeded in something like half of all lives, so it is never a design.
 #
 # ## The five conclusions of the thesis
 #
-# The thesis ends with five conclusions, given here in italics. Each can be put to the test on any
-# river. A table at the end gathers the verdicts.
-#
-# ### 1. Low flows give the record's deficits
-#
-# *The longest return period gives the deepest deficit on record, and shorter ones give the other
-# deficits in order.* We compare the ranks down to a return period of two years.
+# The thesis ends with five conclusions, put here in our own words. First we gather evidence on each, at
+# drafts of 60% and 90%.
 
-# %% tags=["remove-input"]
-verdicts = {record: {} for record in records}
-
-
-def verdict(record, claims, evidence):
-    """Keep and show the verdict on a conclusion, given whether each claim holds at each draft tried."""
-    for claim, cases in claims.items():
-        held, tried = int(np.sum(cases)), np.size(cases)
-        words = {tried: "yes", 0: "no" if tried else "not testable"}
-        verdicts[record][claim] = words.get(held, f"at {held} of {tried} drafts")
-    cases = np.hstack(list(claims.values()))
-    words = {
-        cases.size: "holds",
-        0: "does not hold" if cases.size else "cannot be tested",
+# %%
+evidence = {}
+for record, study in studies.items():
+    stall = conclusions.stall_against_deficits(record, [0.6, 0.9])
+    doubled = conclusions.doubling_against_range(record, [0.6]).iloc[0]
+    gamma = conclusions.type_three_errors(study, [0.6, 0.9])
+    law = conclusions.settling(study.law, [0.6, 0.9], horizons=(4, 50))
+    evidence[record.name] = {
+        "1. Stall's first rank at 60%": stall["stall"][0.6],
+        "1. The deepest deficit at 60%": stall["deficit"][0.6],
+        "2. The doubled record's need at 60%": doubled["doubled"],
+        "2. The range at 60%": doubled["range"],
+        "3. Type III's largest error in the 95% size (%)": 100 * gamma.abs().max(),
+        "4. Change of shape from 4 to 50 years at 60%": law["gap"][0.6, 4],
+        "5. The mean deficit of 50 years at 60%": law["mean"][0.6, 50],
+        "5. The same at 90%": law["mean"][0.9, 50],
     }
-    word = words.get(cases.sum(), "holds in part")
-    page.say(
-        f"**At {literal(record.name)} it {word}.** {evidence if cases.size else ''}"
-    )
-
-
-for record in records:
-    found = conclusions.stall_against_deficits(record, shares)
-    apart = found[~found["equal"]]
-    evidence = f"The first rank is the deepest deficit at {found['equal'].sum()} of {len(found)} drafts. "
-    if len(apart):
-        evidence += (
-            f"Where they differ the drought lasts at least {plural(apart['months'].min(), 'month')}, and "
-            f"Stall finds as little as {percent((apart['stall'] / apart['deficit']).min())} of the need. "
-        )
-    same, ranks = found[["later_equal", "later_ranks"]].sum()
-    evidence += f"The later ranks give the deficit of the same rank in {same} of {ranks:,} cases."
-    claims = {
-        "1. Stall's first rank is the deepest deficit": found["equal"],
-        "1. His later ranks are the other deficits": [same == ranks] if ranks else [],
-    }
-    verdict(record, claims, evidence)
-
-# %% [markdown]
-# The first rank is exact whenever the critical period fits within the longest duration studied. Later ranks
-# need not be separate droughts: one long drought can supply several of them.
-#
-# ### 2. Doubling the record gives the range
-#
-# *One pass of the sequent peak gives the maximum deficit, and two give the range of the mass curve.*
-# The *range* is the curve's highest point less its lowest. The first half is true by definition, so we
-# test the second.
 
 # %% tags=["remove-input"]
-for record in records:
-    found = conclusions.doubling_against_range(record, shares)
-    equal = found.index[found["equal"]]
-    verdict(
-        record,
-        {
-            "2. Doubling gives the range at the mean flow": found["equal"][1.0],
-            "2. It does so at lower drafts": found["equal"].drop(1.0),
-        },
-        f"The two agree at a draft of {listing(map(percent, equal))}. At 60% the doubled record needs "
-        f"{number(found['doubled'][0.6])} years of flow, and the range is {number(found['range'][0.6])}.",
-    )
+found = pd.DataFrame(evidence).rename_axis("Conclusion and evidence")
+caption = """Storages are in years of mean flow. The change of shape is the largest gap
+between two standardised distribution functions, from 0 to 1."""
+page.table(found, "evidence", caption, digits=2)
+if thesis_case:
+    stall, deepest, doubled, whole, error, shape, low, high = found.to_numpy()
+    assert np.allclose(stall, deepest) and min(whole / doubled) > 30
+    assert error.max() < 5 and shape.min() > 0.3 and min(high / low) > 5
+    page.say(f"""Both of the thesis' rivers tell the same story. Stall's first rank is
+exact, and type III is within {error.max():.1f}%. But the range is at least
+{min(whole / doubled):.0f} times what doubling the record gives, the shape of the
+deficit is far from settled after four years, and half as much draft again needs at
+least {min(high / low):.0f} times the storage.""")
 
 # %% [markdown]
-# With a draft below the mean flow, the mass curve climbs without end. Its range then counts water that
-# simply spills.
+# **1. Low flows give the record's deficits, in order of size. Right for the first, wrong for the rest.**
+# The driest spell of the right length *is* the critical period, so the first rank equals the deepest
+# deficit whenever that period is within the 60 months studied. But one long drought can supply several
+# later ranks, so they are not the record's other deficits.
 #
-# ### 3. Capacities follow Pearson's types I and III
+# **2. Running the record twice gives the range. True only when the draft is the whole mean.** The
+# sequent peak has a top barrier however often it is run. Only when inflow and draft balance does the
+# second pass spill nothing, and so sweep out the whole range (Exercise 1).
 #
-# *The capacities of generated series fit these two curves.* The thesis had 50 series. With many more,
-# we ask which type Pearson's criterion picks, and how far type III, the gamma law, is from the
-# capacities. Here and below, the *gap* between two laws is the largest difference between the
-# probabilities that they give to a capacity being enough. Two laws count as close if it is 0.05 or less.
-
-# %% tags=["remove-input"]
-for record in records:
-    found = conclusions.pearson_types(comparisons[record], shares)
-    named, near = found["type"].isin(["I", "III"]), found["gap"] <= conclusions.CLOSE
-    verdict(
-        record,
-        {
-            "3. The criterion picks type I or III": named,
-            "3. Type III is close to the capacities": near,
-        },
-        f"On {number(traces)} lives the criterion picks type I or III at {named.sum()} of "
-        f"{plural(len(found), 'draft')}. Type III is close at {near.sum()}, and its "
-        f"largest gap is {number(found['gap'].max(), 2)}.",
-    )
-
-# %% [markdown]
-# The type rests on the kurtosis, which a few extreme lives can move, so another seed may pick another.
-# Treat a Pearson curve as a summary, and read design values from the capacities themselves.
+# **3. Generated capacities follow Pearson's types I and III. A fair summary, not a law.** Type III is the
+# gamma law with a shifted origin. The fair test is how far it misses the size that a designer would read
+# from it. Asking which type Pearson's criterion picks would be unfair: type III is the borderline between
+# two others, so even true gamma samples almost never land on it.
 #
-# ### 4. The shape of the deficit's law settles
+# **4. The shape of the deficit's law settles within a few years. An effect of a mistake.** The thesis
+# [computed a draft of 160% for one of 60%](replication/thesis_deficit.ipynb). Such a reservoir only
+# drains, so its deficit is a sum of normal inflows and looks normal from the start. At a true 60% a short
+# life often has no deficit at all, and the shape goes on changing for decades.
 #
-# *Standardised, the law of the maximum deficit stops changing as the years increase, and the differences
-# are small and shrink as the draft rises.* The thesis looked at lives of up to 4 or 8 years. To
-# standardise is to
-# take away the mean and divide by the standard deviation, which leaves only the shape. We measure the
-# gap from the shape at 100 years.
-
-# %% tags=["remove-input"]
-settled = {
-    record: conclusions.settling(comparisons[record].law, (0.6, 0.9))
-    for record in records
-}
-for record in [
-    record for record, found in settled.items() if found["mean"].min() < 1e-9
-]:
-    page.say(
-        f"{literal(record.name)} varies so little from year to year that a draft of 60% needs no storage at "
-        "an annual step. This conclusion and the next cannot be tested on it."
-    )
-    del settled[record]
-for record, found in settled.items():
-    gap = found["gap"].unstack()
-    verdict(
-        record,
-        {
-            "4. The deficit's shape has settled by 50 years": gap[50]
-            <= conclusions.CLOSE,
-            "4. It has settled by 4 years": gap[4] <= conclusions.CLOSE,
-            "4. It settles sooner at a higher draft": gap[4][0.9] < gap[4][0.6],
-        },
-        f"At a draft of 60% the gap is {number(gap[4][0.6], 2)} after 4 years and {number(gap[50][0.6], 2)} "
-        f"after 50. At 90% it is {number(gap[4][0.9], 2)} and {number(gap[50][0.9], 2)}.",
-    )
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    gaps = [
-        conclusions.settling(one.law, [1.6], (4, 100))["gap"].max()
-        for one in comparisons.values()
-    ]
-    page.printed(
-        "Why it seemed to settle at once",
-        "Where the thesis means a draft of 60%, its deficit tables compute one of 160%. Such a reservoir "
-        "only drains, so its deficit is a sum of normal inflows and keeps their shape. At that draft the gap "
-        f"after 4 years is at most {number(max(gaps), 1)}.",
-    )
-
-# %% [markdown]
-# ### 5. The mean deficit grows with time, and in proportion to the draft
+# **5. The mean deficit grows with the years, and in proportion to the draft. The first half only.** A
+# longer life can only add chances of a deeper drought. But storage rises ever more steeply with the
+# draft, because a larger draft makes droughts both deeper and longer. The straight line came from the
+# same mistake.
 #
-# *The expected maximum deficit rises with the number of years and is proportional to the draft.* If so,
-# a draft of 90% would need 1.5 times the storage of one of 60%. We accept anything within a tenth of that.
-
-# %% tags=["remove-input"]
-for record, found in settled.items():
-    mean = found["mean"].unstack()
-    ratio = mean[50][0.9] / mean[50][0.6]
-    verdict(
-        record,
-        {
-            "5. The mean deficit grows with the years": (mean[4] < mean[50])
-            & (mean[50] < mean[100]),
-            "5. It is proportional to the draft": abs(ratio / 1.5 - 1) <= 0.1,
-        },
-        f"At 90% the mean deficit over 4, 50 and 100 years is {listing(map(number, mean.loc[0.9]))} years of "
-        f"flow. Over 50 years that draft needs {number(ratio, 2)} times the storage of 60%.",
-    )
-
-# %% [markdown]
-# ### The verdicts
-
-# %% tags=["remove-input"]
-page.table(
-    pd.DataFrame({record.name: found for record, found in verdicts.items()})
-    .fillna("not testable")
-    .rename_axis("Claim"),
-    "verdicts",
-    "The five conclusions, claim by claim. Does each hold?",
-)
-
-# %% [markdown]
+# [The replication page](replication/thesis_comparison.ipynb) has the thesis' own comparison.
+#
 # ## Where the method misleads
 #
 # - **Agreement is not confirmation.** Every method here learns from the same record. If its years were
 #   wet, all five are too small together.
-# - **Errors can cancel.** An annual step leaves storage out, and a law with a long lower tail puts some back.
-# - **The band is too narrow.** It shows luck under one model, not doubt about the model.
+# - **Errors can cancel.** A yearly step leaves storage out, and a law with a long lower tail puts some
+#   back. The lessons on [Moran](moran.ipynb) and the [deficit](deficit.ipynb) show how much the law matters.
 # - **The lake loses nothing.** Evaporation and sediment are left out of every figure on this page.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** The half-years bring 5, 1, 2, 0, 7 and 3, and the draft is 2 in each. Find the storage
-# by hand at a half-year step and at an annual step. Can the longer step ever ask for more?
+# **Exercise 1 (derive).** Show that two passes of the sequent peak give the range when the draft equals
+# the mean inflow. Check it on the inflows 1, 6, 5, 0, 3.
 
 # %% [markdown] tags=["solution"]
-# The deficits are 0, 1, 1, 3, 0, 0. The years bring 6, 2 and 10 against a draft of 4, which needs only 2.
-# Every run of whole years is also a run of half-years, so the longer step can never ask for more.
+# The deepest deficit is the largest fall of the level from an earlier peak. At this draft the level ends
+# where it began, so the second pass repeats the first. The highest point of the first pass then comes
+# before the lowest point of the second, and the fall between them is the range. No fall can be larger.
 
 # %% tags=["solution"]
-from hydrolib import sequent_peak
-
-print("By half-years:", sequent_peak([5, 1, 2, 0, 7, 3], 2).capacity)
-print("By years:", sequent_peak([6, 2, 10], 4).capacity)
+inflow = np.array([1, 6, 5, 0, 3])
+passes = [sequent_peak(inflow, 3, cycles=cycles).capacity for cycles in (1, 2)]
+print(f"One pass {passes[0]:g}, two {passes[1]:g}, range {np.ptp(walk(inflow - 3))}")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 2.** Repeat the walk from sequent peak to Moran's chain for the first station at a draft of
-# 90%. Which assumptions matter more than they did?
+# **Exercise 2 (implement).** Write `by_years(inflow, draft, k)`, the storage needed when every `k` steps
+# are merged into one. Check that the half-years 5, 1, 2, 0, 7, 3, with a draft of 2 in each, need 3 as
+# they are and 2 as whole years. Can the longer step ever ask for more?
+
 
 # %% tags=["solution"]
-comparison = comparisons[records[0]]
-for step, storage in comparison.steps(0.9).items():
-    print(f"{step}: {number(storage)} years of flow")
+def by_years(inflow, draft, k):
+    merged = np.reshape(inflow, (-1, k)).sum(axis=1)
+    return -walk(merged - k * draft, top=0).min()
+
+
+assert [by_years([5, 1, 2, 0, 7, 3], 2, k) for k in (1, 2)] == [3, 2]
 
 # %% [markdown] tags=["solution"]
-# A higher draft lengthens the critical period. The season within a year then counts for less of the
-# total, and the dependence between years, where the river has any, for more.
+# Never. Every run of whole years is also a run of half-years, so the finer step sees each drought that
+# the coarser one sees, and others besides.
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** For a draft of 80%, a client proposes to build the largest of the low-flow, sequent-peak,
-# synthetic and deficit answers, "to be safe". What risk does that carry? What would you advise?
+# **Exercise 3 (judge).** For a draft of 80%, a client proposes to build the largest of the first four
+# answers, "to be safe". What risk does that carry on the first station's generated lives?
 
 # %% tags=["solution"]
 proposed = curves[records[0]].loc[0.8].drop("Moran").max()
-needs = comparison.synthetic(0.8)
-risk = np.mean(needs > proposed)
-print(f"{number(proposed)} years of flow fail in {percent(risk)} of the lives.")
-print(f"A risk of 5% takes {number(np.quantile(needs, 0.95))}.")
+needs = studies[records[0]].synthetic(0.8)
+print(f"{proposed:.2f} years of flow fail in {np.mean(needs > proposed):.0%} of lives.")
+print(f"A risk of 5% would take {np.quantile(needs, 0.95):.2f}.")
 
 # %% [markdown] tags=["solution"]
-# Each of the four is a typical need, so the largest of them carries no stated margin. Agree on the risk
-# first, and read the capacity from the distribution.
+# Each of the four is a typical need, so the largest of them carries no stated margin. And this risk is
+# itself too hopeful, since the generated lives lack Hurst's clustering. Agree on the risk first, and take
+# the capacity from the design model.
 
 # %% tags=["remove-input"]
-page.references("leas1977", "stall1962", "thomas1963", "moran1954", "gomide1975")
+page.references("leas1977", "hurst1951", "feller1951", "gomide1975", "moran1954")

@@ -1,4 +1,4 @@
-// What the charts with sliders share. Scripts load in the order of their names, so this comes first.
+// What the charts with sliders share.
 window.chartParts = (() => {
   "use strict";
 

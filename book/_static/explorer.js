@@ -1,6 +1,6 @@
 // Sliders for draft and capacity over a record's storage trace. It follows hydrolib's `simulate`:
 // start full, release the draft if the water is there, spill what does not fit.
-(() => {
+document.addEventListener("DOMContentLoaded", () => {
   "use strict";
 
   const FAILED = "#CC3311";
@@ -105,5 +105,5 @@
     update();
   }
 
-  document.addEventListener("DOMContentLoaded", () => document.querySelectorAll("[data-record]").forEach(mount));
-})();
+  document.querySelectorAll("[data-record]").forEach(mount);
+});

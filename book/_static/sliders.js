@@ -1,5 +1,5 @@
 // A chart with sliders. Chapter.sliders has computed a frame for every setting; this only picks and draws.
-(() => {
+document.addEventListener("DOMContentLoaded", () => {
   "use strict";
 
   const { number, ticks } = window.chartParts;
@@ -72,5 +72,5 @@
     update();
   }
 
-  document.addEventListener("DOMContentLoaded", () => document.querySelectorAll("[data-sliders]").forEach(mount));
-})();
+  document.querySelectorAll("[data-sliders]").forEach(mount);
+});

@@ -1,4 +1,6 @@
-"""Every storage method on one storage-draft plot."""
+"""The storage methods side by side."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -32,4 +34,24 @@ def plot_comparison(
     ax.set(xlabel="Draft (% of the mean flow)", yscale="log")
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter("")
+    return ax
+
+
+def plot_methods(curves: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """`Comparison.curves` alone, on a plain scale."""
+    ax = axes_or_new(ax)
+    for method, storage in curves.items():
+        colour, style = _STYLES[method]
+        ax.plot(100 * curves.index, storage, style, color=colour, label=method)
+    ax.set(xlabel="Draft (% of the mean flow)")
+    return ax
+
+
+def plot_barriers(levels: np.ndarray, barriers: Sequence[float], ax: Axes | None = None) -> Axes:
+    """A walk of the water level, year by year, and the barriers that hold it."""
+    ax = axes_or_new(ax)
+    for barrier in filter(np.isfinite, barriers):
+        ax.axhline(barrier, color=PALETTE[1], lw=2.5)
+    ax.plot(levels, color=PALETTE[0], lw=1.2)
+    ax.set(xlabel="Year")
     return ax

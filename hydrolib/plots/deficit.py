@@ -62,3 +62,19 @@ def _standardised_axes(ax: Axes | None) -> Axes:
     ax.fill_between(z, stats.norm.pdf(z), color=PALETTE[5], alpha=0.25, lw=0, label="Normal")
     ax.set(xlim=(z[0], z[-1]), ylim=(0, 0.75))
     return ax
+
+
+def plot_paths(deficits: np.ndarray, capacity: float, ax: Axes | None = None) -> Axes:
+    """A line per row of yearly deficits, drawn downwards from full and ended where it passes `capacity`."""
+    ax = axes_or_new(ax)
+    for path in np.pad(deficits, ((0, 0), (1, 0))):
+        end = int(np.argmax(path > capacity))
+        if end:
+            ax.plot(np.minimum(path[: end + 1], capacity), "X-", color=PALETTE[1], markevery=[end], ms=9)
+        else:
+            ax.plot(path, color=PALETTE[5], lw=1, zorder=1)
+    for level, name, side in ((0, "Full", "bottom"), (capacity, "Empty: the barrier at K", "top")):
+        ax.axhline(level, color=PALETTE[0])
+        ax.annotate(name, (0, level), (0, 3 if side == "bottom" else -4), textcoords="offset points", va=side)
+    ax.set(xlabel="Year", ylabel="Deficit (years of mean flow)", ylim=(1.15 * capacity, -0.12 * capacity))
+    return ax

@@ -22,6 +22,12 @@ class ModifiedRule:
 
     The release falls from its target towards `minimum` as far as is needed to keep `reserve` in store.
     Only the minimum may be drawn from the reserve. With no reserve this is the standard operating policy.
+    The source is section 3.4.3 and equation 3.106 of Leas Domínguez (1977), after Moran (1955).
+
+    Parameters
+    ----------
+    reserve, minimum
+        Volumes in the unit of the inflow.
 
     Examples
     --------
@@ -129,8 +135,9 @@ def moran(
 
     Notes
     -----
-    The storage follows S' = max(min(S + X, K) - D, 0) (Leas Domínguez, 1977, section 3.4). A step fails
-    if it releases less than D. Real rivers have runs of dry steps, which the chain ignores, so it
+    The storage follows S' = max(min(S + X, K) - D, 0) (Leas Domínguez, 1977, section 3.4.1, and
+    equations 3.89-3.94 for the steady state; 3.4.2 for months). A step fails if
+    it releases less than D. Real rivers have runs of dry steps, which the chain ignores, so it
     understates failure; `simulate` on generated flows does not.
 
     Examples

@@ -1,9 +1,12 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from hydrolib import Record, read_record
 from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
+from hydrolib.replication.thesis.conclusions import type_three_errors
 from hydrolib.storage.comparison import Comparison
 from hydrolib.storage.inflow_laws import monthly_inflows
 
@@ -40,3 +43,18 @@ def test_moran_is_left_out_where_a_month_has_hardly_ever_flowed():
     flows[(flows.index.month == 9) & (flows.index.year > 1931)] = 0
     chains = Comparison(Record.from_series(flows), years=2).monthly_chains(0.5)
     assert pd.isna(chains["Moran"]) and chains["Deficit"] > 0
+
+
+def test_low_flows_give_the_worst_drought_and_not_the_next(comparison):
+    inflow = comparison.record.volumes.to_numpy() / (comparison.record.mean_flow * HM3_PER_YEAR)
+    mass = np.r_[0, np.cumsum(0.6 / 12 - inflow)]
+    worst = max((mass[months:] - mass[:-months]).max() for months in range(1, 61))
+    assert comparison.curves([0.6]).loc[0.6, "Low flows"] == pytest.approx(worst)
+
+
+def test_the_test_of_type_three_passes_true_gamma_samples_and_fails_others():
+    rng = np.random.default_rng(0)
+    samples = {0.6: 2 + rng.gamma(3, size=4000), 0.9: 1 + 9.0 * (rng.random(4000) < 0.06)}
+    errors = type_three_errors(SimpleNamespace(synthetic=samples.get), [0.6, 0.9])
+    assert abs(errors[0.6]) < 0.02
+    assert abs(errors[0.9]) > 0.2

@@ -54,7 +54,8 @@ def doubling_against_range(record: Record, shares: Sequence[float]) -> pd.DataFr
 def pearson_types(comparison: Comparison, shares: Sequence[float]) -> pd.DataFrame:
     """Conclusion 3: the type that Pearson's criterion picks, and how far type III is from the capacities.
 
-    A draft at which most lives need no storage has no curve to fit, and is left out.
+    A draft at which most lives need no storage has no curve to fit, and is left out. The type
+    is no test of fit, since type III is a borderline that samples seldom hit; `type_three_errors` is.
     """
     rows = {}
     for share in shares:
@@ -64,6 +65,20 @@ def pearson_types(comparison: Comparison, shares: Sequence[float]) -> pd.DataFra
             gamma = stats.pearson3(fit.skewness, fit.mean, fit.sd)
             rows[share] = {"type": fit.kind, "gap": stats.kstest(capacities, gamma.cdf).statistic}
     return pd.DataFrame(rows.values(), list(rows), ["type", "gap"])
+
+
+def type_three_errors(comparison: Comparison, shares: Sequence[float]) -> pd.Series:
+    """Conclusion 3: the relative error of a type III curve in the capacity that 95% of the lives need.
+
+    A draft at which most lives need no storage is left out.
+    """
+    errors = {}
+    for share in shares:
+        capacities = comparison.synthetic(share)
+        if np.median(capacities) > 0:
+            curve = stats.pearson3(stats.skew(capacities), capacities.mean(), capacities.std())
+            errors[share] = curve.ppf(0.95) / np.quantile(capacities, 0.95) - 1
+    return pd.Series(errors, dtype=float)
 
 
 def settling(law: Any, shares: Sequence[float], horizons: Sequence[int] = (4, 50, 100)) -> pd.DataFrame:
