@@ -15,43 +15,43 @@ duration = 30  # months: the droughts shown one by one
 # %% [markdown]
 # # Low flows: storage for a drought of given rarity
 #
-# The [sequent peak](sequent_peak.ipynb) sizes a reservoir for the worst drought on record. An owner
-# who can bear a shortage every ten or twenty years wants to know what that would save. Stall (1962)
-# answers by ranking the record's dry spells and giving each rank a *return period*: the mean time
-# between spells at least as dry.
+# The [sequent peak](sequent_peak.ipynb) sizes a reservoir for the worst drought on record. An owner who can
+# bear a shortage now and then will ask what it would save to build for the second worst, or the fourth.
+# Stall (1962) answers by ranking the record's dry spells.
 #
 # You will learn to
 #
 # - separate the low-flow events of a record, and rank them;
-# - turn them into a capacity for each draft and return period;
-# - measure what a limit on the length of droughts costs;
-# - judge how far these return periods can be trusted.
+# - turn each rank into a capacity and a return period;
+# - test by simulation what that return period promises.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
+import pandas as pd
 
-from hydrolib.plots import low_flows as plots
-from hydrolib.plots.style import PALETTE, mark_filled, panels
+from hydrolib import Draft, low_flows, sequent_peak, simulate
+from hydrolib.plots.low_flows import plot_events, plot_mass_curves
+from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, month, number, percent, plural
-from hydrolib.replication.thesis.low_flows import capacities, driest_events
-from hydrolib.replication.thesis.units import in_hm3
 
-page = Chapter("low_flows", stations)
+page = Chapter("low_flows", stations)  # reads the stations, and numbers the figures
+demand = Draft.parse(draft)
 
 # %% [markdown]
-# ## The idea
+# ## Ranking dry spells by hand
 #
-# Pick a duration, say two months. Find the driest two months in a row. Strike them out, find the
-# driest pair that is left, and go on. These are the *low-flow events* of that duration, and the
-# driest has rank 1.
+# Pick a duration, say two months, and find the driest two months in a row.
 #
 # | Month | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 |
 # |:--|--:|--:|--:|--:|--:|--:|--:|--:|
 # | Inflow | 6 | 1 | 1 | 4 | 1 | 2 | 9 | 8 |
 #
-# Here months 2 and 3 bring 2, and months 5 and 6 bring 3. Do the same for every duration, and set
-# the driest event of each against a draft of 3 a month:
+# Months 2 and 3 bring 2. They are the *low-flow event* of rank 1. Strike them out, so that no month is
+# counted twice, and look again. Months 5 and 6 bring 3, and take rank 2.
+#
+# Which duration should we pick? A short drought is intense, and a long one is mild but goes on. We cannot
+# know beforehand which will ask more of the reservoir, so we try them all. Set the driest event of each
+# duration against a [draft](../book/glossary.md#draft) of 3 a month:
 #
 # | Duration | 1 | 2 | 3 | 4 | 5 | 6 |
 # |:--|--:|--:|--:|--:|--:|--:|
@@ -59,396 +59,226 @@ page = Chapter("low_flows", stations)
 # | Driest inflow | 1 | 2 | 6 | 7 | 9 | 15 |
 # | Shortfall | 2 | 4 | 3 | 5 | **6** | 3 |
 #
-# The reservoir must cover the largest shortfall, 6, which belongs to a *critical duration* of five
-# months. The second-driest events give the capacity of rank 2 in the same way.
+# The reservoir must cover the largest shortfall, 6, which comes at a *critical duration* of five months.
+# The second-driest events give the capacity of rank 2 in the same way.
+#
+# ## From ranks to capacities
+#
+# Let $V_i(\ell)$ be the volume of the event of rank $i$ among those that last $\ell$ months. A reservoir
+# that enters it full must supply $\ell D$, where $D$ is the draft of one month, and receives $V_i(\ell)$.
+# To survive such an event of any duration up to a limit $L$, it needs
+#
+# $$
+# K_i = \max_{\ell \le L} \, \bigl[\, \ell D - V_i(\ell) \,\bigr].
+# $$ (low-flows-capacity)
+#
+# In a record of $n$ years, $i$ events were at least that dry. The mean time between them is their
+# [return period](../book/glossary.md#return-period),
+#
+# $$
+# T_i = n / i .
+# $$ (low-flows-period)
+#
+# In code, we sum every window of $\ell$ months, take the smallest, and strike out the windows that overlap
+# it. A list ends when no window is left, or with the first event that brings the mean flow, which is no
+# drought. Long durations run out first, and {eq}`low-flows-capacity` then passes over them.
+
 
 # %%
-from hydrolib import Draft, sequent_peak
-from hydrolib.storage.low_flows import low_flows
+def events(X, months):
+    """The volumes of the low-flow events of one duration, driest first."""
+    sums, found = np.convolve(X, np.ones(months), "valid"), []
+    while np.isfinite(sums.min()):
+        start = sums.argmin()
+        found.append(sums[start])
+        if found[-1] >= months * np.mean(X):
+            break
+        sums[max(start - months + 1, 0) : start + months] = np.inf  # struck out
+    return found
 
-example = low_flows([6, 1, 1, 4, 1, 2, 9, 8])
-first, second = example.storage(draft=3)["capacity"].head(2)
-print(f"Rank 1 needs {first:g} and rank 2 needs {second:g}.")
+
+def stall(X, D, rank, L):
+    lists = {months: events(X, months) for months in range(1, L + 1)}
+    gaps = [months * D - V[rank - 1] for months, V in lists.items() if len(V) >= rank]
+    return max([0, *gaps])
+
+
+X = [6, 1, 1, 4, 1, 2, 9, 8]
+ours = [stall(X, D=3, rank=rank, L=8) for rank in (1, 2)]
+print(f"Rank 1 needs {ours[0]:g}, and rank 2 needs {ours[1]:g}.")
+assert ours == low_flows(X).storage(3)["capacity"].head(2).tolist() == [6, 3]
 
 # %% [markdown]
-# ## The equations
+# ## The droughts of a real river
 #
-# Let $V_i(\ell)$ be the volume of the event of rank $i$ among those that last $\ell$ months. In a
-# record of $n$ years, $i$ events were at least that dry, so one comes every $n/i$ years on average.
-# With a draft of $D$ a month, the return period and the capacity of rank $i$ are
-#
-# $$
-# T_i = \frac{n}{i}, \qquad K_i = \max_{1 \le \ell \le L} \bigl[\, \ell D - V_i(\ell) \,\bigr].
-# $$
-#
-# $L$ is the longest duration studied; the thesis takes 60 months. The list for a duration ends with
-# the first event that brings the mean flow or more, or when no room is left for another.
-#
-# ## The events
-#
-# `low_flows` separates the events of every duration at once. We look first at a single duration.
-
-# %% tags=["remove-input"]
-for record in [one for one in page.records if one.years and not one.mean_flow]:
-    page.say(f"{literal(record.name)} never flows, so no storage sustains a draft.")
-    page.records.remove(record)
-records = page.require(years=4, method="Stall's method")
+# `low_flows` makes the same lists for every duration at once. The method knows no calendar, so it takes
+# the same draft volume in every month, and a seasonal draft enters only through its mean.
 
 # %%
+records = page.require(years=4, method="Stall's method", fit=demand.check_sustainable)
 lows = {record: low_flows(record.volumes, longest) for record in records}
+drafts = {record: demand.volumes(record).mean() for record in records}  # hm³ a month
 
 # %% tags=["remove-input"]
-duration = min(duration, *(low.longest for low in lows.values()))
+months = min(duration, *(low.longest for low in lows.values()))
 figure, axes = panels(len(records), columns=1, height=2.3)
-for ax, record in zip(axes, records, strict=True):
-    plots.plot_events(lows[record], duration, ax, colour=page.colour(record)).set_title(
-        record.name
-    )
-    if mark_filled(ax, record, 0 * record.volumes).get_legend_handles_labels()[0]:
-        ax.lines[-1].set_clip_on(False)
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
-page.figure(
-    figure,
-    "events",
-    f"The low flows of {duration} months, marked with their ranks. The dashed line is what that "
-    "many months bring on average.",
-    alt="Bars along a time axis, one for each low-flow event, as tall as its volume.",
-    rebuilds="thesis figure 21, 22",
-)
-for record, low in lows.items():
-    events = low.events(duration)
-    worst = events.loc[1]
-    page.say(
-        f"**{literal(record.name)}** has {plural(len(events), 'such event')}. The driest, from "
-        f"{month(worst['first'])} to {month(worst['last'])}, brought {number(worst['volume'])} hm³, which is "
-        f"{percent(worst['volume'] / (duration * low.mean))} of the mean."
-    )
-    page.table(
-        events.set_axis(
-            ["Return period (years)", "Volume (hm³)", "From", "To"], axis=1
-        ).rename_axis("Rank"),
-        page.slug(record, "events"),
-        f"Low flows of {duration} months at {literal(record.name)}.",
-        digits={"Return period (years)": 1},
-        fold=True,
-        rebuilds=page.pick(record, "thesis table 19", "thesis table 20"),
-    )
+for ax, (record, low) in zip(axes, lows.items(), strict=True):
+    plot_events(low, months, ax, colour=page.colour(record)).set_title(record.name)
+caption = f"""The events of {months} months, with their ranks. The dashed line is what
+that many months bring on average."""
+page.figure(figure, "events", caption, alt="A bar for each event, along the years.")
 
 # %% [markdown]
-# Each duration has such a list. Long durations have few events, because few fit in the record, and
-# their curves below are short.
+# Now fix the rank and let the duration vary. The next figure is {eq}`low-flows-capacity` drawn: the draft
+# is a straight line, each rank is a curve, and its capacity is the widest gap below the line.
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records), height=3.7)
 for ax, (record, low) in zip(axes, lows.items(), strict=True):
-    durations = [months for months in (1, 6, 12, 24, 36, 60) if months <= low.longest]
-    plots.plot_series(low, durations, ax).set_title(record.name)
-page.figure(
-    figure,
-    "series",
-    "The low-flow series of several durations. The rarer the event, the less it brings.",
-    alt="Event volume against return period, one falling curve for each duration.",
-    rebuilds="thesis figure 23, 24",
-)
+    plot_mass_curves(low, drafts[record], ax, ranks=(1, 4)).set_title(record.name)
+caption = f"Ranks 1 and 4 against a draft of {demand}. The bar is rank 1's capacity."
+page.figure(figure, "gaps", caption, alt="Volume against duration, and the draft line.")
 
 # %% [markdown]
-# ## From events to capacity
+# ## Test the promise
 #
-# Now read the same numbers the other way. Fix a return period and plot volume against duration.
-# The draft is a straight line, and the capacity is the widest gap between the line and the curve
-# below it. The method knows no calendar, so it takes the same draft volume in every month. The
-# sequent-peak chapter took the same *rate*, and its answer can differ a little for that reason.
+# It is tempting to tell the owner that a reservoir built for the ten-year drought fails one year in ten.
+# The thesis reads it so, and takes $1 - 1/T$ for the [reliability](../book/glossary.md#reliability). By
+# {eq}`low-flows-period`, rank $i$ should then fail in no more than $i$ years of the record. We can find out:
+# build each capacity, run the record through it, and count.
 
 # %%
-demand = Draft.parse(draft)
-monthly_draft = {record: demand.volumes(record).mean() for record in records}
-storage = {record: lows[record].storage(monthly_draft[record]) for record in records}
+rows = {}
+for record, low in lows.items():
+    ranked = low.storage(drafts[record]).filter([1, 2, 4, 8], axis=0)
+    for rank, row in ranked.query("return_period >= 1").iterrows():
+        run = simulate(record.volumes, drafts[record], row.capacity)
+        rows[record.name, rank] = {
+            "Return period (years)": row.return_period,
+            "Critical months": row.duration,
+            "Capacity (hm³)": row.capacity,
+            "Years that fail": record.volumes.index.year[run.failed].nunique(),
+        }
 
 # %% tags=["remove-input"]
-if len(set(demand.values)) > 1:
-    page.warn(
-        "The draft varies by month, and Stall's method uses only its mean. Prefer the sequent peak."
-    )
-figure, axes = panels(len(records), height=3.9)
-for ax, record in zip(axes, records, strict=True):
-    plots.plot_mass_curves(lows[record], monthly_draft[record], ax).set_title(
-        record.name
-    )
-page.figure(
-    figure,
-    "mass-curves",
-    f"Low-flow mass curves against a draft of {demand}. The bar is the capacity for the rarest drought.",
-    alt="Volume against duration for several return periods, with the straight line of the draft.",
-)
-HEADINGS = [
-    "Return period (years)",
-    "Critical months",
-    "Draft (hm³)",
-    "Inflow (hm³)",
-    "Capacity (hm³)",
-]
-for record, table in storage.items():
-    worst, name = table.loc[1], literal(record.name)
-    if not worst["capacity"]:
-        page.say(
-            f"**{name}** needs no storage: every month of the record brings the draft."
-        )
-        continue
-    reading = (
-        f"**{name}** needs **{number(worst['capacity'])} hm³** for the {worst['return_period']:.0f}-year "
-        f"drought, whose critical duration is {plural(worst['duration'], 'month')}."
-    )
-    if 4 in table.index:
-        reading += (
-            f" The drought of rank 4, with a return period of {table.loc[4, 'return_period']:.3g} "
-            f"years, needs {percent(table.loc[4, 'capacity'] / worst['capacity'])} of that."
-        )
-    page.say(reading)
-    page.table(
-        table.query("return_period >= 1")
-        .set_axis(HEADINGS, axis=1)
-        .rename_axis("Rank"),
-        page.slug(record, "capacities"),
-        f"Capacity by return period at {name}, for a draft of {demand}.",
-        digits={"Return period (years)": 1},
-        fold=True,
-    )
+table = pd.DataFrame(rows).T.rename_axis(["Station", "Rank"])
+caption = f"Stall's capacities for a draft of {demand}, tried on the record."
+page.table(table, "ranks", caption, digits={"Return period (years)": 1})
+
+thesis_case = page.published and (draft, longest) == ("60%", 60)
+if thesis_case:
+    K, failed = table["Capacity (hm³)"].unstack(), table["Years that fail"].unstack()
+    saved, names = 1 - K[2] / K[1], [record.name for record in records]
+    (little, much), (kept, broken) = saved[names], failed[4][names]
+    assert little < 0.1 < 0.3 < much and kept <= 4 < broken
+    page.say(f"""Giving up the worst drought saves {much:.0%} of the reservoir at Salto
+Osório, where that drought stands alone. At Três Marias it saves only {little:.0%},
+because the second was nearly as bad as the first. Rank 4 keeps its promise there, with
+{kept:.0f} failed years. At Salto Osório it fails in {broken:.0f}.""")
 
 # %% [markdown]
-# Repeating this for other drafts gives the design chart. Where a curve is steep, a little storage
-# buys much water. Where it flattens, each extra unit of draft is dear.
-
-# %% tags=["remove-input"]
-figure, axes = panels(len(records), height=3.7)
-for ax, (record, low) in zip(axes, lows.items(), strict=True):
-    plots.plot_capacity_curves(low, ax).set_title(record.name)
-page.figure(
-    figure,
-    "design-chart",
-    "The draft that a capacity supports through droughts of several return periods.",
-    alt="Draft against capacity, one curve for each return period, steep at first and then flatter.",
-    rebuilds="thesis figure 27, 28",
-)
-for record, table in storage.items():
-    low, capacity = lows[record], table.loc[1, "capacity"]
-    if capacity and low.years >= 20 and 4 in table.index:
-        share = low.supported_draft(capacity)[4] / low.mean
-        page.say(
-            f"At {literal(record.name)}, {number(capacity)} hm³ supply {percent(demand.share(record))} "
-            "of the "
-            f"mean through the rarest drought. An owner who plans only for the {low.years / 4:.3g}-year "
-            f"drought could promise {percent(share, 0) if share < 1 else 'the whole mean'}."
-        )
-
-# %% [markdown]
-# To compare with other methods, the thesis reads $1 - 1/T$ as the probability that a capacity is
-# enough. That is a rough figure for *one year*, not for the life of a dam, and it has no meaning
-# for $T$ under a year. To use the figure, go up from a capacity to the curve of a draft, and across.
-
-# %% tags=["remove-input"]
-figure, axes = panels(len(records), height=3.7)
-for ax, (record, low) in zip(axes, lows.items(), strict=True):
-    plots.plot_probabilities(low, [0.3, 0.4, 0.5, 0.6, 0.7, 0.8], ax).set_title(
-        record.name
-    )
-page.figure(
-    figure,
-    "probabilities",
-    "The yearly probability that a capacity is enough. Each curve's far end rests on a single drought.",
-    alt="Probability against capacity, one rising curve for each draft.",
-    rebuilds="thesis figure 29, 30",
-)
-
-# %% [markdown] tags=["book-only"]
-# ## The thesis' worked case
+# Wherever the last column is above the rank, the promise is broken. A return period counts *droughts*, and
+# one drought can empty the reservoir in several years running. The method also takes the reservoir to be
+# full when each event begins. Both matter little on a river that refills it every year. On an
+# [ephemeral river](../book/glossary.md#ephemeral-river), which may wait years for a flood, they matter a
+# great deal, and a draft read from Stall's curves must never be promised without a simulation.
 #
-# The thesis works through a draft of 50% of the mean, with no leap days.
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    figure, axes = panels(2, height=3.9)
-    for ax, (record, low) in zip(axes, lows.items(), strict=True):
-        plots.plot_mass_curves(low, 0.5 * low.mean, ax).set_title(record.name)
-    page.figure(
-        figure,
-        "thesis-mass-curves",
-        "Low-flow mass curves against a draft of 50% of the mean.",
-        alt="Volume against duration for several return periods, with the line of a 50% draft.",
-        fold=True,
-        rebuilds="thesis figure 25, 26",
-    )
-    for record in records:
-        page.table(
-            in_hm3(driest_events(record.key).head(20)).rename_axis("Duration (months)"),
-            page.slug(record, "thesis-driest"),
-            f"The driest event of each duration at {record.name}, against a 50% draft.",
-            digits=0,
-            fold=True,
-            rebuilds=page.pick(record, "thesis table 21", "thesis table 22"),
-        )
-        page.table(
-            in_hm3(capacities(record.key).head(21)).rename_axis("Rank"),
-            page.slug(record, "thesis-capacities"),
-            f"Capacity by return period at {record.name}, for a 50% draft.",
-            digits={"Return period (years)": 1, "Capacity (mean months)": 2},
-            fold=True,
-            rebuilds=page.pick(record, "thesis table 23", "thesis table 24"),
-        )
-    relative = capacities(records[0].key).loc[1, "Capacity (mean months)"]
-    page.printed(
-        "Two small errors at Três Marias",
-        "The last column of Table 23 divides by too small a mean. It prints 2.05 months of mean flow "
-        f"for the 40-year drought, where the answer is {relative:.2f}, as the thesis' own Table 26 has it. "
-        "Table 21 uses a draft 0.03% too high. The [ledger](ledger.ipynb) lists the cells.",
-    )
-
-# %% [markdown]
 # ## What the limit on duration costs
 #
-# With no limit, rank 1 searches every run of months for the largest shortfall. So does one pass of
-# the sequent peak, and for the same draft volumes the two agree exactly. With a limit they agree only
-# while the critical period fits inside it. Beyond that, Stall's method cuts the drought short and may
-# give no sign of it.
+# With no limit, rank 1 searches every run of months for the largest shortfall. So does one pass of the
+# sequent peak, and the two must agree. With a limit they agree only while the
+# [critical period](../book/glossary.md#critical-period) fits inside it. A higher draft lengthens that
+# period, so we compare them over a range of drafts. If rank 1 failed in the table above, this is why.
 
 # %%
-shares = np.arange(10, 101, 5) / 100
-limited, unlimited = {}, {}
+assert stall(X, D=3, rank=1, L=len(X)) == sequent_peak(X, 3, cycles=1).capacity
+missed = pd.DataFrame(0.0, range(10, 101, 5), [record.name for record in records])
 for record, low in lows.items():
-    drafts = shares * low.mean
-    limited[record] = [low.storage(d).loc[1, "capacity"] for d in drafts]
-    unlimited[record] = [sequent_peak(record.volumes, d, cycles=1) for d in drafts]
+    for share in missed.index:
+        D = share / 100 * low.mean
+        if need := sequent_peak(record.volumes, D, cycles=1).capacity:
+            found = low.storage(D).loc[1, "capacity"]
+            missed.loc[share, record.name] = round(100 * (1 - found / need), 6)
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records))
-readings = []
-for ax, (record, low) in zip(axes, lows.items(), strict=True):
-    stall, needed = (
-        np.array(limited[record]),
-        np.array([peak.capacity for peak in unlimited[record]]),
-    )
-    ax.fill_between(100 * shares, stall, needed, color=PALETTE[1], alpha=0.35, lw=0)
-    ax.plot(
-        100 * shares, needed, "--", color=PALETTE[0], label="Sequent peak", zorder=3
-    )
-    ax.plot(
-        100 * shares,
-        stall,
-        color=page.colour(record),
-        label=f"Stall, up to {low.longest} months",
-    )
-    ax.set(title=record.name, xlabel="Draft (% of the mean)", ylabel="Capacity (hm³)")
-    ax.yaxis.set_major_formatter("{x:,.7g}")
-    ax.legend(loc="upper left")
-    missed = 1 - np.divide(
-        stall, needed, out=np.ones_like(stall), where=needed > 1e-9 * low.mean
-    )
-    short, most = missed > 1e-9, missed.argmax()
-    if short.any():
-        readings.append(
-            f"At {literal(record.name)} a gap first shows at a draft of {percent(shares[short][0])}. "
-            f"At {percent(shares[most])} the critical period lasts "
-            f"{plural(unlimited[record][most].critical_period().steps, 'month')}, and Stall's capacity is "
-            f"**{percent(missed[most])} too small**: {number(stall[most])} hm³ against "
-            f"{number(needed[most])}."
-        )
-    else:
-        readings.append(
-            f"At {literal(record.name)} every critical period fits, and the limit costs nothing."
-        )
-page.figure(
-    figure,
-    "limit",
-    "Stall's capacity for the rarest drought, and the sequent peak. Any gap is storage lost to the limit.",
-    alt="Capacity against draft by the two methods, with any gap between them shaded.",
-)
-page.say("\n\n".join(readings))
-for record, low in lows.items():
-    needed = sequent_peak(record.volumes, monthly_draft[record], cycles=1).capacity
-    if storage[record].loc[1, "capacity"] < 0.999 * needed - 1e-9 * low.mean:
-        page.warn(
-            f"At {literal(record.name)} the limit affects the draft of this chapter. The record needs "
-            f"{number(needed)} hm³, not {number(storage[record].loc[1, 'capacity'])}."
-        )
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    pairs = zip(shares, limited[records[0]], unlimited[records[0]], strict=True)
-    gaps = [
-        f"{percent(1 - stall / peak.capacity)} short at a draft of {percent(share)}"
-        for share, stall, peak in pairs
-        if share in (0.8, 0.9)
-    ]
-    page.printed(
-        "The cause of the gap",
-        "The thesis finds the two methods equal except at a 100% draft, and puts that gap down to the "
-        f"difference between a range and a deficit. But at Três Marias Stall is also {listing(gaps)}. "
-        "The cause is the 60-month limit: without it the gap closes at every draft.",
-    )
+figure, (ax,) = panels(height=2.7)
+missed.plot(ax=ax, color=[page.colour(r) for r in records], marker="o", clip_on=False)
+ax.set(xlabel="Draft (% of the mean flow)", ylabel="Storage missed (%)")
+ax.set_ylim(0, max(10, 1.1 * missed.max(axis=None)))
+caption = "How far rank 1 falls below the storage that one pass of the record needs."
+page.figure(figure, "limit", caption, alt="The share of storage missed, by draft.")
+if thesis_case:
+    assert missed.loc[:70].max(axis=None) == 0 == missed.loc[90].iloc[1]
+    assert missed.loc[90].iloc[0] > 20 and missed.loc[100].min() > 20
+    page.say(f"""The thesis stops at 60 months, which is harmless up to a draft of 70%.
+At 90% it leaves Três Marias {missed.loc[90].iloc[0]:.0f}% short, since the dry years of
+the 1950s then act as one long drought. Salto Osório's worst drought still fits. At 100%
+both are short. The thesis notices only this last gap, and
+[gives it another cause](replication/thesis_low_flows.ipynb).""")
 
 # %% [markdown]
 # ## Where the method misleads
 #
-# - **The limit errs on the unsafe side.** It saved computer time in 1977. Today, give `low_flows`
-#   `longest=None`.
-# - **One drought can fill several ranks.** Events are kept apart only within a duration. The same
-#   dry year may be rank 2 at eight months and rank 4 at five, so the ranks are not separate droughts.
-# - **Nothing is rarer than the record.** The longest return period is $n$ years, and it rests on
-#   one event. Droughts that last years are too few to give frequencies at all.
-# - **A return period is not a promise.** The 40-year drought has about two chances in three of
-#   coming within 40 years.
+# - **The limit errs on the unsafe side.** It once saved computer time. Give `low_flows` `longest=None`.
+# - **A return period is not a reliability.** For the storage that fails in a stated share of the record's
+#   years, use `storage_for`, which simulates.
+# - **The ranks are not separate droughts.** Events are kept apart only within one duration. The same dry
+#   year may be rank 2 at eight months and rank 4 at five.
+# - **Nothing is rarer than the record.** The longest return period is $n$ years, and rests on one event.
+#   Droughts that last years are too few to give frequencies at all.
 #
 # The method serves best where the reservoir refills every year. Joy and McMahon (1972) found that it
-# overstates the storage for short critical periods and understates it for long ones.
+# overstates the storage for short critical periods, and understates it for long ones. To go beyond the
+# record we need a model of the river, and that begins with [its structure](structure.ipynb).
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** The inflows are 5, 2, 1, 6, 7, 3, 1, 2, 8, 5. List the two-month events by hand.
-# What capacities do ranks 1 and 2 need for a draft of 3?
+# **Exercise 1 (derive).** Suppose that the $T$-year drought has a chance $1/T$ of coming in any year,
+# whatever happened before. Find the chance of meeting it in a life of $N$ years. Check your formula for
+# $T = N = 40$ by drawing random numbers.
 
 # %% [markdown] tags=["solution"]
-# Months 2–3 and 7–8 bring 3 each. Months 5–6 come next with 10, which is above the mean of 8 and
-# ends the list. Both ranks lack 6 − 3 = 3 over two months, and no other duration lacks more.
+# Each year escapes with a chance $1 - 1/T$, so all of them do with a chance $(1 - 1/T)^N$. The risk is one
+# less that. A dam built for the 40-year drought has nearly two chances in three of meeting it in 40 years.
 
 # %% tags=["solution"]
-small = low_flows([5, 2, 1, 6, 7, 3, 1, 2, 8, 5])
-print("Events:", small.events(2)["volume"].tolist())
-print("Capacities:", small.storage(3)["capacity"].head(2).tolist())
+met = (np.random.default_rng(0).random((20_000, 40)) < 1 / 40).any(axis=1)
+print(f"Simulated: {met.mean():.3f}. By the formula: {1 - (1 - 1 / 40) ** 40:.3f}.")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 2.** At the first station, raise the limit step by step for a draft of 90% of the mean.
-# If the capacity stops growing between two limits, is it safe to stop?
-
-# %% tags=["solution"]
-record = records[0]
-whole = low_flows(record.volumes, longest=None)
-shortfall = whole.shortfalls(0.9 * whole.mean).loc[1]
-for limit in (6, 12, 36, 42, 48, 60, 120, whole.longest):
-    print(f"Up to {limit:3} months: {number(shortfall.loc[:limit].max())} hm³")
+# **Exercise 2 (implement).** Turn {eq}`low-flows-capacity` round. Write `largest_draft(X, K, L)`, the draft
+# for which rank 1 needs a capacity $K$. Check that a capacity of 6 gives back the draft of 3 in the small
+# case.
 
 # %% [markdown] tags=["solution"]
-# It is not. The shortfall falls with each wet season that the window takes in and rises with the
-# next dry one, so the capacity can rest for a while and then climb again. Only a search of all
-# durations, or the sequent peak, settles it.
+# We need $\ell D - V_1(\ell) \le K$ for every duration, so $D$ is the smallest of $[K + V_1(\ell)] / \ell$.
+
+
+# %% tags=["solution"]
+def largest_draft(X, K, L):
+    return min((K + events(X, months)[0]) / months for months in range(1, L + 1))
+
+
+assert largest_draft(X, K=6, L=8) == low_flows(X).supported_draft(6)[1] == 3
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** A client picks the capacity of rank 4 for a draft of 80% and expects the three worse
-# droughts to be the only failures. Run that reservoir through the record. Would you quote its return
-# period to the client?
+# **Exercise 3 (judge).** A desert creek brings one flood of 96 hm³ every eighth year, and nothing between.
+# A site holds 60 hm³. On forty years of record, with the usual limit of 60 months, what draft does Stall's
+# method offer against the worst drought? Would you promise it?
 
 # %% tags=["solution"]
-from hydrolib import simulate
-
-capacity = whole.storage(0.8 * whole.mean)["capacity"].iloc[:4].iloc[-1]
-run = simulate(record.volumes, 0.8 * whole.mean, capacity)
-failed = record.volumes.index[run.release < 0.8 * whole.mean * (1 - 1e-9)]
-print(f"{number(capacity)} hm³, for a return period of {whole.years / 4:.1f} years.")
-print(f"It fails in {len(failed)} months, spread over {failed.year.nunique()} years.")
+creek = np.tile([96] + [0] * 95, 5)
+offers = {L: low_flows(creek, L).supported_draft(60)[1] for L in (60, None)}
+fails = [1 - simulate(creek, D, 60).annual_reliability for D in offers.values()]
+for (L, D), share in zip(offers.items(), fails, strict=True):
+    print(f"Limit {L}: {D:.2f} hm³ a month, which fails in {share:.0%} of the years.")
+assert offers[60] == creek.mean() and np.allclose(fails, [3 / 8, 0])
 
 # %% [markdown] tags=["solution"]
-# A return period counts droughts. It does not say how long each failure lasts, and one long drought
-# can empty a reservoir in several successive years. Quote the failures of a simulation, as the
-# [design chapter](design.ipynb) does.
+# No. The method offers the whole mean flow, 1 hm³ a month, because it never looks at a drought of more than
+# 60 months. The real one lasts 95, and the reservoir is dry for three years in eight. A critical duration
+# at or near the limit is a warning. Without the limit the offer falls to 60/95, and holds.
 
 # %% tags=["remove-input"]
 page.references("leas1977", "stall1962", "joy1972")

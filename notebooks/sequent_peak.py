@@ -14,44 +14,39 @@ swing = 0.5  # how far a seasonal draft rises above its mean
 # %% [markdown]
 # # Sequent peak: the storage a record needs
 #
-# A town wants a steady supply from a river. Had its reservoir stood through the whole record, how
-# large must it have been never to run dry? The sequent-peak method answers that exactly, in one
-# line of arithmetic. Most of the later chapters build on it.
+# A town wants a steady supply from a river. Had its reservoir stood through the whole record, how large
+# must it have been never to run dry? You could try one capacity after another. The
+# [sequent peak](../book/glossary.md#sequent-peak) method gives the exact answer at the first attempt, and
+# most of the later lessons build on it.
 #
 # You will learn to
 #
-# - find the required storage by hand, and read it from a mass curve;
-# - identify the critical period, the drought that sets the size;
-# - handle a demand that changes with the season, and several linked reservoirs;
-# - say what the answer does not promise.
+# - find the storage by hand, by a recursion and from a mass curve;
+# - find the drought that sets the size, and the price of each extra unit of draft;
+# - allow for a seasonal demand and for linked reservoirs, and say what the answer does not promise.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
 import pandas as pd
 
-from hydrolib.plots.mass_curve import plot_mass_curve, plot_operation
+from hydrolib import Draft, sequent_peak, simulate
+from hydrolib.plots.mass_curve import plot_mass_curve, plot_peaks
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, month, number, percent, plural
-from hydrolib.records.calendar import MONTH_NAMES
-from hydrolib.replication.thesis.sequent_peak import as_printed
-from hydrolib.replication.thesis.units import in_hm3
-from hydrolib.storage.storage_draft import (
-    record_need,
-    seasonal_draft,
-    storage_draft_table,
-)
+from hydrolib.storage.storage_draft import record_need, seasonal_draft
+from hydrolib.storage.system import capacity_schedule
 
-page = Chapter("sequent_peak", stations)
+page = Chapter("sequent_peak", stations)  # reads the stations, and numbers the figures
+demand, rng = Draft.parse(draft), np.random.default_rng(0)
 
 # %% [markdown]
-# ## The idea
+# ## Measure from the top
 #
-# Start with the reservoir full and keep one number: how far below full it stands. A month whose
-# inflow is less than the draft deepens this *deficit*. A wetter month reduces it, but never below
-# zero, because a full reservoir spills. The deepest deficit is the capacity needed.
-#
-# Take a draft of 3 a month and these inflows:
+# We cannot follow the storage without knowing the capacity. But we can follow the *empty space*. Imagine
+# a reservoir with no bottom, start it full, and keep one number: how far below full it stands. This is
+# the [deficit](../book/glossary.md#deficit). A month that brings less than the
+# [draft](../book/glossary.md#draft) deepens it. A wetter month reduces it, but never below zero, because a
+# full reservoir spills. With a draft of 3 a month:
 #
 # | Month | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 |
 # |:--|--:|--:|--:|--:|--:|--:|--:|--:|
@@ -59,361 +54,260 @@ page = Chapter("sequent_peak", stations)
 # | Draft less inflow | −3 | 2 | 2 | −1 | 2 | 2 | −6 | −6 |
 # | Deficit | 0 | 2 | 4 | 3 | 5 | **7** | 1 | 0 |
 #
-# Each dry spell lacks only 4. But month 4 does not refill the reservoir, so the two act as one
-# drought and need 7. Months 2 to 6, from full to empty, are the *critical period*.
+# The water never falls more than 7 below full, so that is where to put the bottom. Each dry spell lacks
+# only 4, but month 4 does not refill the reservoir, and the two act as one drought. Months 2 to 6, from
+# full to empty, are the [critical period](../book/glossary.md#critical-period).
+#
+# ## The recursion
+#
+# In a reservoir of capacity $K$ that never fails, the storage gains the inflow $X_t$, loses the draft
+# $D_t$, and stops at full: $S_t = \min(S_{t-1} + X_t - D_t,\, K)$. Subtract both sides from $K$, and write
+# $d_t = K - S_t$ for the deficit. The capacity drops out:
+#
+# $$
+# d_t = \max(d_{t-1} + D_t - X_t,\; 0).
+# $$ (sequent-peak-deficit)
+#
+# We start full, with $d_0 = 0$. The storage stays at or above zero as long as $K \ge d_t$ in every month,
+# so the smallest capacity that will do is
+#
+# $$
+# d^* = \max_t \, d_t .
+# $$ (sequent-peak-capacity)
+#
+# Here are {eq}`sequent-peak-deficit` and {eq}`sequent-peak-capacity` in code. The library must agree, and a
+# simulated reservoir must just get through with this capacity and fail with any less.
+
 
 # %%
-from hydrolib import Draft, sequent_peak, simulate
+def deficits(X, D):
+    d = [0]
+    for shortfall in D - np.asarray(X):
+        d.append(max(d[-1] + shortfall, 0))
+    return np.array(d[1:])
 
-print("Capacity:", sequent_peak([6, 1, 1, 4, 1, 1, 9, 9], draft=3).capacity)
+
+X = np.array([6, 1, 1, 4, 1, 1, 9, 9])
+print(deficits(X, D=3))
+assert deficits(X, 3).max() == sequent_peak(X, 3, cycles=1).capacity == 7
+assert simulate(X, 3, 6.99).failed.any() and not simulate(X, 3, 7).failed.any()
 
 # %% [markdown]
-# ## The equations
+# ## The same answer, drawn
 #
-# With inflow $X_t$ and draft $D_t$, both volumes in month $t$, the deficit $d_t$ and the storage
-# needed $d^*$ are
+# Rippl (1883) found this number with a pencil. Add up inflow less draft to get the
+# [mass curve](../book/glossary.md#mass-curve), $M_t$, starting from $M_0 = 0$. Whenever the curve reaches a
+# new high, the reservoir is full. Until it next does so nothing spills, so the reservoir falls and rises
+# exactly as the curve does:
 #
 # $$
-# d_t = \max(0,\; d_{t-1} + D_t - X_t), \qquad d_0 = 0, \qquad d^* = \max_t d_t .
-# $$
+# d_t = \max_{s \le t} M_s - M_t .
+# $$ (sequent-peak-mass)
 #
-# Rippl (1883) found the same number by drawing. Sum $X_t - D_t$ over time to get the *mass curve*.
-# The deficit is the curve's fall below its highest peak so far, and it ends at the next, or
-# *sequent*, peak that is higher. Thomas (1963) turned the drawing into this algorithm.
-#
-# A record may stop in the middle of a drought, so the method runs through it twice. The second
-# pass lets a drought at the end join one at the start; with `season=12` it begins at the calendar month
-# that follows the last. No storage sustains a draft above the mean inflow: the deficit would grow
-# with every pass.
-#
-# ## The storage for one draft
-#
-# A record gives its inflows in hm³. A `Draft` turns a share of the mean flow, a rate or twelve
-# monthly rates into the volume wanted in each of the record's months.
+# A drawdown thus runs from one peak to the next, or *sequent*, peak that is higher. That gave the name to
+# the algorithm of Thomas (1963).
 
 # %% tags=["remove-input"]
-for record in [one for one in page.records if one.years and not one.mean_flow]:
-    page.say(f"{literal(record.name)} never flows, so no storage sustains a draft.")
-    page.records.remove(record)
-records = page.require(years=1, method="The sequent-peak method")
-
-# %%
-demand = Draft.parse(draft)
-results = {}
-for record in records:
-    results[record] = sequent_peak(record.volumes, demand.volumes(record), season=12)
-
-# %% tags=["remove-input"]
-figure, axes = panels(2 * len(records), height=2.9)
-for whole, near, record in zip(axes[::2], axes[1::2], records, strict=True):
-    plot_mass_curve(record, results[record], page.colour(record), whole)
-    plot_mass_curve(record, results[record], page.colour(record), near, close_up=True)
-keys = {
-    label: handle
-    for ax in axes
-    for handle, label in list(zip(*ax.get_legend_handles_labels(), strict=True))[1:]
-}
-figure.legend(keys.values(), keys, loc="outside lower center", ncols=5)
-page.figure(
-    figure,
-    "mass-curve",
-    f"The mass curve, which sums inflow less draft, for a draft of {demand}. The capacity is its "
-    "deepest fall below an earlier peak.",
-    alt="Cumulative inflow less draft against time, with the critical period shaded.",
-)
-for record in records:
-    need = record_need(record, demand)
-    opening = f"**{literal(record.name)}** supplies {number(need['draft_m3s'])} m³/s"
-    if not need["months"]:
-        page.say(
-            f"{opening} with no storage: no month of the record brings less than the draft."
-        )
-        continue
-    dates = f"from {month(need['first'])} to {month(need['last'])}"
-    if need["wraps"]:
-        dates = f"from {month(need['first'])} past the end of the record and on to {month(need['last'])}"
-    elif need["months"] == 1:
-        dates = month(need["first"])
-    reading = (
-        "The reservoir has to carry water from one year to another."
-        if need["months"] > 12
-        else "The reservoir goes from full to empty within a year."
-    )
-    page.say(
-        f"{opening} with **{number(need['capacity_hm3'])} hm³**, which is {percent(need['capacity_years'])} "
-        f"of a mean year's flow. The critical period lasts {plural(need['months'], 'month')}, {dates}. "
-        + reading
-    )
-    if need["wraps"]:
-        once = sequent_peak(record.volumes, demand.volumes(record), cycles=1).capacity
-        page.warn(
-            f"At {literal(record.name)} the critical period joins the end of the record to its start, "
-            f"a sequence that the river never gave. One pass needs {number(once)} hm³."
-        )
+caption = "The small case. Deficits hang from the peak; the longest is the capacity."
+figure = plot_peaks(sequent_peak(X, 3, cycles=1)).figure
+page.figure(figure, "peaks", caption, alt="A curve that dips 7 below its first peak.")
 
 # %% [markdown]
-# ## Storage and spill
+# ## One pass or two
 #
-# Now build that reservoir, with capacity $K = d^*$, and run it. Its storage $S_t$ and spill $W_t$ are
+# A record may stop in the middle of a drought. The inflows 1, 9, 9, 1 with a draft of 4 need only 3, but
+# they leave the reservoir empty, and we gave it a full start for nothing. Thomas therefore runs the record
+# twice, so that a drought at its end joins one at its start. The need is then 6.
 #
-# $$
-# S_t = \min(K,\; S_{t-1} + X_t - D_t), \qquad W_t = \max(0,\; S_{t-1} + X_t - D_t - K).
-# $$
+# In this book *the sequent peak* of a record means two passes, which is what `sequent_peak` does unless
+# told otherwise. We say *one pass* when the reservoir starts full and lives through the inflows once, as a
+# dam does through its future. The two differ only if the second pass opens with a deficit.
+#
+# It is often said that the need can only grow as a record lengthens. That holds for one pass at a fixed
+# draft, where a new month adds one more candidate to {eq}`sequent-peak-capacity`. It fails for two passes,
+# since a wet month can come between the two ends. And it fails for a draft given as a share of the mean,
+# since a dry month lowers the draft itself:
 
 # %%
-runs = {}
-for record, result in results.items():
-    runs[record] = simulate(record.volumes, demand.volumes(record), result.capacity)
+for inflow in [1, 9, 9, 1], [1, 9, 9, 1, 9], [1, 9, 9, 1, 4]:
+    twice = deficits(inflow * 2, D=4).max()
+    share = deficits(inflow, D=0.8 * np.mean(inflow)).max()
+    print(f"{inflow}: two passes at 4 need {twice}; one at 80% needs {share:.2f}")
+    assert twice == sequent_peak(inflow, 4).capacity
+
+# %% [markdown]
+# ## A real river
+#
+# A record gives its inflows in hm³ a month, and a `Draft` gives the volume wanted in each of those months.
+# `record_need` runs the two passes and dates the critical period. If the record is not a whole number of
+# years, the second pass starts at the calendar month that follows the last, to keep the seasons in order.
+
+# %%
+records = page.require(years=1, method="The sequent peak", fit=demand.check_sustainable)
+needs = pd.DataFrame([record_need(record, demand) for record in records])
+needs.index = pd.Index([record.name for record in records], name="Station")
+needs["once"] = [deficits(r.volumes, demand.volumes(r)).max() for r in records]
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records), columns=1, height=2.6)
+figure, axes = panels(len(records), height=2.9)
 for ax, record in zip(axes, records, strict=True):
-    plot_operation(
-        record, runs[record].storage, runs[record].spill, page.colour(record), ax
-    )
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3)
-page.figure(
-    figure,
-    "operation",
-    "A reservoir of exactly the required size, run once through the record from full. Each month's spill "
-    "is stacked on top of the storage.",
-    alt="Stored volume against time, with spikes above the full level in the months that spill.",
-)
-for record in records:
-    run, capacity = runs[record], results[record].capacity
-    use = f" It is less than half full in {percent(np.mean(run.storage < capacity / 2))} of the months."
-    page.say(
-        f"At {literal(record.name)} the reservoir spills in {percent(np.mean(run.spill > 0))} of the months, "
-        f"losing {percent(run.spill.sum() / record.volumes.sum())} of the inflow.{use if capacity else ''}"
-    )
-page.printed(
-    "The spill as printed",
-    "Equation 3.76 of the thesis subtracts the water already stored from the month's surplus. "
-    "It should subtract the empty space, $K - S_{t-1}$, as here. Otherwise the water does not balance.",
-)
+    peak = sequent_peak(record.volumes, demand.volumes(record), season=12)
+    plot_mass_curve(record, peak, page.colour(record), ax, close_up=True)
+    ax.set_title(record.name)
+caption = """The mass curve around the critical period, which is shaded. The bar is the
+capacity. A dotted line, if there is one, marks the start of the second pass."""
+page.figure(figure, "mass-curve", caption, alt="Summed inflow less draft, by year.")
+headings = {"capacity_hm3": "Sequent peak (hm³)", "once": "One pass (hm³)"}
+headings |= {"months": "Critical months", "first": "From", "last": "To"}
+caption = f"The storage that each record needs for a draft of {demand}."
+page.table(needs[list(headings)].rename(columns=headings), "needs", caption)
 
 # %% [markdown]
-# ## The price of each extra draft
+# Look first at the length of the critical period. If it is more than a year, all four seasons went by
+# without refilling the reservoir. Then compare the two capacities. Where two passes need more, the critical
+# period joins the end of the record to its start, in a drought that the river never gave. Its last
+# month then has the date that it bore in the first pass.
 #
-# Repeating the calculation for other drafts gives the *storage–draft curve*. With storage measured
-# in *years of mean flow*, the volume that an average year brings, rivers of any size can be compared.
-
-# %% tags=["remove-input"]
-curves = {
-    record: storage_draft_table(record, np.arange(2, 21) / 20) for record in records
-}
-figure, (ax,) = panels()
-for record, curve in curves.items():
-    ax.plot(
-        100 * curve.index,
-        curve["capacity_years"],
-        "o-",
-        color=page.colour(record),
-        label=record.name,
-    )
-ax.set(xlabel="Draft (% of the mean flow)", ylabel="Storage (years of mean flow)")
-ax.legend(ax.lines, [record.name for record in records])
-page.figure(
-    figure,
-    "storage-draft",
-    "The storage each draft needs on the record.",
-    alt="Required storage against draft, a curve that steepens as the draft nears the mean flow.",
-)
-HEADINGS = {
-    "draft_m3s": "Draft (m³/s)",
-    "capacity_hm3": "Storage (hm³)",
-    "capacity_years": "Storage (years)",
-    "months": "Critical months",
-    "first": "From",
-    "last": "To",
-}
-for record, curve in curves.items():
-    storage = curve["capacity_hm3"]
-    page.say(
-        f"At {literal(record.name)}, raising the draft from 50% to 60% of the mean takes "
-        f"{number(storage[0.6] - storage[0.5])} hm³ more storage. The same step from 90% to 100% takes "
-        f"{number(storage[1.0] - storage[0.9])} hm³."
-    )
-    rows = curve.iloc[2::2][list(HEADINGS)].rename(columns=HEADINGS)
-    page.table(
-        rows.rename(index=percent).rename_axis("Draft"),
-        page.slug(record, "storage-draft"),
-        f"Storage and critical period at {literal(record.name)}.",
-        digits={"Storage (years)": 2},
-        fold=len(records) > 1,
-    )
-
-# %% [markdown]
-# The curve never gets flatter as the draft rises. Its slope is the length of the critical period,
-# since each extra unit of draft must be stored for every month of that period, and a larger draft
-# merges droughts into longer ones.
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    gaps = []
-    for record in records:
-        printed_way = as_printed(record.key)
-        ours = curves[record]["capacity_hm3"].iloc[2::2].to_numpy()
-        gaps.append(
-            np.abs(printed_way["Capacity (m³)"].to_numpy() / 1e6 / ours - 1).max()
-        )
-        page.table(
-            in_hm3(printed_way),
-            page.slug(record, "thesis"),
-            f"Sequent peak at {record.name} with the thesis' conventions.",
-            digits={"Capacity (mean months)": 2},
-            fold=True,
-            rebuilds=page.pick(record, "thesis table 26", "thesis table 27"),
-        )
-    page.printed(
-        "Why the printed tables differ a little",
-        "The thesis draws the same *volume* in every month and has no leap days. This book draws the same "
-        f"*rate*, so a long month takes more. The capacities differ by up to {percent(max(gaps))}. "
-        "With the thesis' conventions the printed tables come back, apart from one mistyped digit "
-        "listed in the [ledger](ledger.ipynb).",
-    )
-
-# %% [markdown]
-# ## A draft that follows the seasons
+# ## The price of each extra unit of draft
 #
-# Nothing in the recursion needs $D_t$ to be constant. Irrigation asks for most when the river has
-# least, and evaporation can be added to the draft in the same way. Here the yearly total stays
-# fixed while the demand swings about its mean, with its peak in each month in turn.
+# Repeat the calculation for other drafts, and you have the *storage–draft curve*. We measure storage in
+# years of mean flow, so that rivers of any size can share a figure.
+#
+# Nothing in {eq}`sequent-peak-deficit` needs the draft to be steady, either. Irrigation asks for most when
+# the river has least. So we also keep the yearly total fixed, let the demand swing above and below its
+# mean, and put its peak in each month in turn.
 
-# %% tags=["remove-input"]
-figure, (ax,) = panels(height=2.9)
-readings = []
+# %%
+by_share = pd.DataFrame(index=range(10, 101, 5))
+by_peak = pd.DataFrame(index=range(1, 13))
 for record in records:
     rate = demand.mean_rate(record)
-    seasonal = [seasonal_draft(record, rate, swing, peak) for peak in range(1, 13)]
-    needs = pd.Series(
-        [record_need(record, one)["capacity_years"] for one in seasonal], MONTH_NAMES
-    )
-    level = record_need(record, Draft((rate,)))["capacity_years"]
-    ax.plot([name[:3] for name in MONTH_NAMES], needs, "o-", color=page.colour(record))
-    ax.axhline(level, color=page.colour(record), ls="--", lw=1)
-    readings.append(
-        f"At {literal(record.name)} a steady draft needs {number(level)} years of mean flow. "
-        f"A demand that peaks in {needs.idxmax()} needs the most, {number(needs.max())}, and one that peaks "
-        f"in {needs.idxmin()} the least, {number(needs.min())}."
-        if needs.max() > 0
-        else f"At {literal(record.name)} none of these twelve demands needs any storage."
-    )
-ax.set(
-    xlabel="Month of the highest demand",
-    ylabel="Storage (years of mean flow)",
-    ylim=(0, 1.08 * ax.get_ylim()[1]),
-)
-names = [record.name for record in records]
-figure.legend(ax.lines[::2], names, loc="outside lower center", ncols=4)
-page.figure(
-    figure,
-    "seasonal",
-    f"Storage for a demand that swings {percent(swing)} above and below its mean. "
-    "A dashed line marks the steady draft of the same total.",
-    alt="Required storage against the month in which demand peaks.",
-)
-page.say("\n\n".join(readings))
-
-# %% [markdown]
-# ## Several reservoirs
-#
-# If canals or pumps let sites share their water, the system acts as one reservoir: add the inflows
-# and add the demands. Young and Puentes (1969) also ask *when* the capacity is needed, since a dam
-# built later costs less. As the thesis gives their algorithm:
-#
-# 1. Draw the mass curve of the totals, starting from zero.
-# 2. At each date where it falls, look back to the last date at which it was lower still. Filling
-#    for this drawdown has to begin then.
-# 3. From that date on, the system needs the curve's fall from its peak between the two dates.
-# 4. Capacity once built stays, so keep the largest need so far.
-#
-# Take two sites over eight periods, with demands of 2 and 1. In the table below, the mass curve
-# falls to 4 in period 7. It was last lower than that in period 4, and it peaks at 7 between the two.
-# So a capacity of 7 − 4 = 3 must stand by the end of period 4.
-
-# %%
-from hydrolib.storage.system import capacity_schedule
-
-inflows = np.array([[4, 0, 5, 0, 6, 1, 0, 4], [1, 2, 1, 2, 1, 0, 2, 2]])
-demands = np.array([[2], [1]])
-schedule = capacity_schedule(inflows, demands)
+    steady = [Draft.parse(f"{share}%") for share in by_share.index]
+    seasonal = [seasonal_draft(record, rate, swing, month) for month in by_peak.index]
+    for curves, drafts in (by_share, steady), (by_peak, seasonal):
+        curves[record.name] = [record_need(record, d)["capacity_years"] for d in drafts]
 
 # %% tags=["remove-input"]
-rows = {
-    "Total inflow": [None, *inflows.sum(axis=0)],
-    "Mass curve": schedule.mass,
-    "Capacity needed": schedule.capacity,
-}
-page.table(
-    pd.DataFrame(rows, dtype=float).T.rename_axis("End of period"),
-    "system",
-    "The capacity that two linked sites need by each date.",
-)
-apart = sequent_peak(inflows, demands, cycles=1).capacity
-page.say(
-    f"Until period {schedule.capacity.argmax()}, a capacity of {schedule.capacity[0]:g} is enough. "
-    f"Apart, the sites would need {listing(f'{one:g}' for one in apart)}, so linking them saves "
-    f"{apart.sum() - schedule.final_capacity:g}. "
-    "The algorithm gives only the total; it does not say where to build."
-)
+figure, (left, right) = panels(2)
+look = {"color": [page.colour(r) for r in records], "marker": "o"}
+by_share.plot(ax=left, xlabel="Steady draft (% of the mean flow)", **look)
+by_peak.plot(ax=right, xlabel="Month of the highest demand", legend=False, **look)
+for ax in left, right:
+    ax.set(ylabel="Storage (years of mean flow)", ylim=(0, 1.05 * ax.get_ylim()[1]))
+caption = f"""Left: the storage–draft curve. Right: a draft that averages {demand}, and
+swings {swing:.0%} either side of that."""
+page.figure(figure, "curves", caption, alt="Storage against draft, and against month.")
+
+thesis_case = page.published and (draft, swing) == ("60%", 0.5)
+if thesis_case:
+    at_60, at_90 = by_share.loc[60], by_share.loc[90]
+    months, ratio = needs.months, by_peak.max() / by_peak.min()
+    assert np.ptp(at_60) < 0.01 and months.iloc[0] > 2 * months.iloc[1] > 24
+    assert at_90.iloc[0] > 1.5 * at_90.iloc[1] and ratio.iloc[0] > ratio.iloc[1]
+    drought = record_need(records[0], Draft.parse("90%"))
+    assert drought["first"].year <= 1953 and drought["last"].year >= 1959
+    page.say(f"""At 60% both rivers need {at_60.mean():.2f} years of flow, but through
+different droughts. Salto Osório's is sharp, and over in {months.iloc[1]} months. That
+of Três Marias takes {months.iloc[0]}, because its wet seasons, even poor ones, win back
+part of each dry season's loss. Raise the draft and the rivers part. At 90% Três Marias
+never recovers between the dry years of the 1950s, and needs {at_90.iloc[0]:.1f} years
+of flow against {at_90.iloc[1]:.1f}. The timing of the demand matters more there too:
+the worst month for its peak takes {ratio.iloc[0]:.1f} times the storage of the best,
+against {ratio.iloc[1]:.1f} at Salto Osório, which has no regular dry season.""")
 
 # %% [markdown]
+# The storage–draft curve never gets flatter as the draft rises. Each extra unit of draft must be stored for
+# every month of the critical period, and a larger draft joins droughts into longer ones. The last tenth of
+# a river is the dearest.
+#
+# ## Several reservoirs
+#
+# If canals or pumps let several sites share their water, they act as one reservoir. Add the inflows, add
+# the drafts, and use the same recursion. A flood at one site can then make up for a drought at another.
+#
+# Young and Puentes (1969) also ask *when* the capacity is needed, since a dam built later costs less. For
+# each fall of the mass curve, look back to the last time that the curve was lower still. Filling must begin
+# then, so the room must exist by then. Take two sites with drafts of 2 and 1:
+
+# %%
+sites = np.array([[4, 0, 5, 0, 6, 1, 0, 4], [1, 2, 1, 2, 1, 0, 2, 2]])
+schedule = capacity_schedule(sites, [[2], [1]])
+print("Apart:", deficits(sites[0], 2).max(), "+", deficits(sites[1], 1).max())
+print("Mass curve of the totals:", schedule.mass)
+print("Capacity needed by then: ", schedule.capacity)
+assert schedule.final_capacity == deficits(sites.sum(axis=0), 3).max() == 3
+
+# %% [markdown]
+# The lists start at month 0. The curve falls from 7 to 4 in month 7, and was last below 4 in month 4. So a
+# capacity of 1 will do at first, and 3 must stand by the end of month 4. The method gives only the total,
+# and does not say where to build it.
+#
 # ## Where the method misleads
 #
 # - **It states no risk.** The answer is exact for one sequence of flows, which will not come again.
-#   The next drought may be worse than any on record.
-# - **The answer grows with the record.** More years can only add droughts, and the length of a
-#   record has nothing to do with the life of a dam.
-# - **One drought decides.** An error in a few dry months moves the answer; errors elsewhere hardly do.
-# - **It allows no failure at all.** Accepting a rare shortfall often saves much of the storage.
+#   [Synthetic records](synthetic.ipynb) supply other sequences.
+# - **It depends on the length of the record.** A longer record is more likely to hold a severe drought,
+#   and the age of a gauge has nothing to do with the life of a dam.
+# - **One drought decides.** At a fixed draft, a gauging error in the critical period goes straight into
+#   the answer, and the other years only have to be less bad.
+# - **It allows no failure at all.** Accepting a rare shortfall often saves much of the storage, as the
+#   [low flows](low_flows.ipynb) show.
 #
-# [Synthetic records](synthetic.ipynb) address the first two, and the [design chapter](design.ipynb)
-# the last.
+# The thesis draws the same *volume* in every month, where we draw the same *rate*, so
+# [its tables](replication/thesis_sequent_peak.ipynb) differ a little from ours.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** The inflows are 1, 3, 3, 5, 8, 6, 7, 2, 1 and the draft is 3.5. Find the storage by
-# hand, in one pass and in two. Why do they differ?
+# **Exercise 1 (derive).** Use {eq}`sequent-peak-mass` to show that $d^*$ is the largest total of
+# $D_t - X_t$ over any run of months. Deduce the slope of the storage–draft curve. Check it on the small
+# case, by raising the draft from 3 to 3.1.
 
 # %% [markdown] tags=["solution"]
-# The first pass ends with a deficit of 4. The second starts from there, and its three dry months
-# add 2.5, 0.5 and 0.5. The droughts at the two ends of the record become one.
+# By {eq}`sequent-peak-mass`, $d^*$ is the largest $M_s - M_t$ with $s \le t$, which is the total of draft
+# less inflow from month $s + 1$ to month $t$. For a run of $\ell$ months that total is a straight line in
+# $D$, with slope $\ell$. The curve is the highest of these lines, so its slope is the length of the
+# critical period, and can only rise. Here that is 5 months, and the need grows by 0.5.
 
 # %% tags=["solution"]
-inflow = [1, 3, 3, 5, 8, 6, 7, 2, 1]
-print("One pass:", sequent_peak(inflow, 3.5, cycles=1).capacity)
-print("Two passes:", sequent_peak(inflow, 3.5).capacity)
+assert np.isclose(deficits(X, 3.1).max() - deficits(X, 3).max(), 5 * 0.1)
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 2.** Gauges are least accurate at low flows. Suppose the first station's gauge reads 10%
-# too high in the driest third of its months. How much more storage does the same demand need?
+# **Exercise 2 (implement).** Write `critical_period(X, D)`, which gives the first and last step of the
+# deepest drawdown, counted from 0. Check it on the small case against the library's
+# `sequent_peak(X, 3).critical_period()`.
+
 
 # %% tags=["solution"]
-record = records[0]
-volumes, wanted = record.volumes, demand.volumes(record)
-corrected = volumes.where(volumes > volumes.quantile(1 / 3), volumes / 1.1)
-before, after = sequent_peak([volumes, corrected], wanted, cycles=1).capacity
-print(f"The mean flow falls by {1 - corrected.sum() / volumes.sum():.1%}.")
-print(f"The storage goes from {number(before)} to {number(after)} hm³.")
+def critical_period(X, D):
+    d = deficits(X, D)
+    first = last = d.argmax()
+    while first > 0 and d[first - 1] > 0:  # walk back until the reservoir is full
+        first -= 1
+    return first, last
+
+
+library = sequent_peak(X, 3).critical_period()
+assert critical_period(X, 3) == (library.first, library.last) == (1, 5)
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** Size the reservoir on each half of the record alone, for a draft of 80% of the
-# whole record's mean. Would you sign a design that rests on either half? What does that say about
-# the whole record?
+# **Exercise 3 (judge).** A consultant sizes a dam on one pass of a 30-year record, and reports that it
+# "will not fail". Test this on a river whose yearly flows are independent, with a gamma law of mean 1 and
+# standard deviation ⅓, and a draft of 0.8. How often does the dam fail in the next 30 years? And in 100?
 
 # %% tags=["solution"]
-wanted, middle = Draft.parse("80%").volumes(record), len(volumes) // 2
-for name, part in (("First", slice(middle)), ("Second", slice(middle, None))):
-    capacity = sequent_peak(volumes.iloc[part], wanted.iloc[part], cycles=1).capacity
-    print(f"{name} half: {number(capacity)} hm³")
+past, future = rng.gamma(9, 1 / 9, (4000, 30)), rng.gamma(9, 1 / 9, (4000, 100))
+built = sequent_peak(past, 0.8, cycles=1).capacity
+for life, about in {30: 0.5, 100: 0.78}.items():
+    risk = np.mean(sequent_peak(future[:, :life], 0.8, cycles=1).capacity > built)
+    print(f"It fails within {life} years in {risk:.0%} of the trials.")
+    assert abs(risk - about) < 0.03
 
 # %% [markdown] tags=["solution"]
-# A reservoir of the smaller size fails in the other half. The whole record stands in the same
-# relation to the future. If the river does not change, and a dam is to last as long as the record,
-# the worse drought is as likely to lie ahead as behind. The sequent peak is then a design with a
-# risk of about 50%.
+# Half the dams fail within 30 years. No simulation was needed for that: of two equal stretches of one
+# unchanging river, each is as likely as the other to hold the worse drought. Over a century more than
+# three in four fail. "Would not have failed" is all that the consultant can say. A capacity with a stated
+# risk comes from [the design model](design.ipynb).
 
 # %% tags=["remove-input"]
 page.references("leas1977", "rippl1883", "thomas1963", "young1969")

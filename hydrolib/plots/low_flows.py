@@ -11,6 +11,7 @@ from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new, decimal_
 from hydrolib.storage.low_flows import LowFlows
 
 _SHARES = np.linspace(0.1, 1, 19)
+_RANKS = (1, 2, 4, 8, 16)
 _THOUSANDS = "{x:,.7g}"
 
 
@@ -19,9 +20,9 @@ def _shades(count: int) -> np.ndarray:
     return colormaps["viridis"](np.linspace(0, 0.85, count))
 
 
-def _ranks(lows: LowFlows) -> list[tuple[int, str, np.ndarray]]:
+def _ranks(lows: LowFlows, wanted: Sequence[int] = _RANKS) -> list[tuple[int, str, np.ndarray]]:
     """A few ranks that recur less than once a year, each with its label and colour."""
-    ranks = [rank for rank in (1, 2, 4, 8, 16) if rank <= min(max(lows.years, 1), len(lows.volumes))]
+    ranks = [rank for rank in wanted if rank <= min(max(lows.years, 1), len(lows.volumes))]
     labels = [f"{lows.years / rank:.3g} years" for rank in ranks]
     return list(zip(ranks, labels, _shades(len(ranks)), strict=True))
 
@@ -63,11 +64,13 @@ def plot_series(lows: LowFlows, durations: Sequence[int], ax: Axes | None = None
     return ax
 
 
-def plot_mass_curves(lows: LowFlows, draft: float, ax: Axes | None = None) -> Axes:
+def plot_mass_curves(
+    lows: LowFlows, draft: float, ax: Axes | None = None, *, ranks: Sequence[int] = _RANKS
+) -> Axes:
     """Volume against duration for a few return periods, the draft line, and the widest gap under it."""
     ax, worst = axes_or_new(ax), lows.storage(draft).loc[1]
     shown = int(min(max(24, 1.5 * worst["duration"]), lows.longest))
-    for rank, label, shade in _ranks(lows):
+    for rank, label, shade in _ranks(lows, ranks):
         ax.plot(lows.volumes.loc[rank, :shown], color=shade, label=label)
     ax.plot([0, shown], [0, draft * shown], "--", color=PALETTE[0], label="Draft")
     ax.vlines(worst["duration"], worst["inflow"], worst["draft"], PALETTE[1], lw=3.5, label="Capacity")

@@ -10,6 +10,24 @@ from hydrolib.records.record import Record
 from hydrolib.storage.sequent_peak import SequentPeak
 
 
+def plot_peaks(result: SequentPeak, ax: Axes | None = None) -> Axes:
+    """The mass curve of a few undated steps that need storage, with each deficit hanging from its peak."""
+    ax, deficit = axes_or_new(ax), np.r_[0, result.deficit]
+    mass = np.r_[0, np.cumsum((result.inflow - result.draft)[result.order])]
+    steps, peaks, last = np.arange(len(mass)), mass + deficit, int(deficit.argmax())
+    level = np.where(peaks == peaks[last], peaks, np.nan)
+    ax.plot(steps, mass, "o-", label="Mass curve")
+    ax.plot(steps, level, "--", color=PALETTE[5], label="Highest peak so far")
+    ax.vlines(steps, mass, peaks, PALETTE[1], lw=np.where(steps == last, 5, 1.5), label="Deficit")
+    for step in np.flatnonzero(deficit).tolist():
+        ax.annotate(
+            f"{deficit[step]:g}", (step, peaks[step]), (0, 4), textcoords="offset points", ha="center"
+        )
+    ax.set(xlabel="End of month", ylabel="Inflow less draft, summed", xticks=steps)
+    ax.legend(loc="upper left")
+    return ax
+
+
 def plot_mass_curve(
     record: Record, result: SequentPeak, colour: str, ax: Axes | None = None, *, close_up: bool = False
 ) -> Axes:

@@ -64,7 +64,11 @@ class LowFlows(Result):
         return pd.DataFrame(columns, capacity.index)
 
     def supported_draft(self, capacity: float) -> pd.Series:
-        """By rank: the largest draft per month that `capacity` supplies. The inverse of `storage`."""
+        """By rank: the draft per month for which `storage` gives `capacity`.
+
+        This is no yield. It ignores droughts longer than `longest` and can exceed the mean inflow; for
+        a draft that can be promised, use `yield_for`.
+        """
         return ((capacity + self.volumes) / self.volumes.columns.to_numpy()).min(axis=1)
 
 
@@ -78,15 +82,21 @@ def low_flows(inflow: ArrayLike, longest: int | None = 60) -> LowFlows:
     longest
         The longest duration studied, in months. ``None`` means the whole record.
 
+    Returns
+    -------
+    LowFlows
+        ``.events(duration)`` lists the spells, and ``.storage(draft)`` gives a capacity for each rank.
+
     Notes
     -----
     For each duration the driest window is taken, then the driest that shares no month with those
     already taken, and so on. The first window that brings the mean inflow or more ends the list.
-    Of equal windows the earliest is taken. Rank i in n years has the return period n / i
-    (Leas Domínguez, 1977, section 3.2).
+    Of equal windows the earliest is taken. Rank i in n years has the return period n / i.
+    The method is Stall's (1962), as given by Leas Domínguez (1977), section 3.2.1 and equation 3.72.
 
     A drought longer than `longest` is cut short and its storage is underestimated. With no limit,
-    the capacity of rank 1 is that of one pass of the sequent peak.
+    the capacity of rank 1 is that of one pass of the sequent peak. A return period counts droughts, not
+    years that fail: `simulate` the capacity before promising a reliability.
 
     Examples
     --------

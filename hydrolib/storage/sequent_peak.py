@@ -89,7 +89,9 @@ def sequent_peak(
 
     Notes
     -----
-    The capacity is the largest :math:`d_t = \max(0, d_{t-1} + D_t - X_t)`, with :math:`d_0 = 0`.
+    The capacity is the largest :math:`d_t = \max(0, d_{t-1} + D_t - X_t)`, with :math:`d_0 = 0`. This is
+    the deepest fall of the mass curve from a peak: the algorithm of Thomas (1963), as given by Leas
+    Domínguez (1977), section 3.3.1 and equation 3.74.
 
     No storage sustains a draft above the mean inflow, and ``.sustainable`` is then false. With
     more than one cycle such a trace gets an infinite capacity; if all do, `InputError` is raised.

@@ -25,11 +25,22 @@ class CapacitySchedule(Result):
 
 
 def capacity_schedule(inflow: ArrayLike, draft: ArrayLike) -> CapacitySchedule:
-    """The total capacity that a system of sites needs by each date (thesis, section 3.3.3).
+    """The total capacity that a system of sites needs by each date.
 
-    Sites lie on the first axis and time on the last, and water moves freely between sites. A
-    drawdown needs its capacity from the date at which filling for it has to begin.
+    Parameters
+    ----------
+    inflow, draft
+        Volumes per step in any one unit, with sites on the first axis and time on the last. Water moves
+        freely between the sites.
 
+    Notes
+    -----
+    A drawdown needs its capacity from the date at which filling for it has to begin. The final capacity
+    is the one-pass `sequent_peak` of the totals. The algorithm is that of Young and Puentes (1969), as
+    given by Leas Domínguez (1977), section 3.3.3, on the mass curve of equation 3.78.
+
+    Examples
+    --------
     >>> capacity_schedule([5, 2, 6, 2, 7, 1, 2, 6], 3).capacity.tolist()
     [1.0, 1.0, 1.0, 1.0, 3.0, 3.0, 3.0, 3.0, 3.0]
     """

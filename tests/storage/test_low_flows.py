@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hydrolib import InputError, read_record, sequent_peak
+from hydrolib import InputError, read_record, sequent_peak, simulate
 from hydrolib.storage.low_flows import low_flows
 
 
@@ -64,6 +64,14 @@ def test_ties_and_dry_months_do_not_depend_on_the_unit():
 def test_events_carry_the_dates_of_a_series():
     worst = low_flows(read_record("tres-marias").volumes).events(30).loc[1]
     assert (str(worst["first"]), str(worst["last"])) == ("1953-05", "1955-10")
+
+
+def test_only_an_unlimited_search_gives_a_draft_that_an_ephemeral_creek_keeps():
+    creek = np.tile([96] + [0] * 95, 5)
+    limited, whole = (low_flows(creek, longest).supported_draft(60)[1] for longest in (60, None))
+    assert (limited, whole) == pytest.approx((1, 60 / 95))
+    assert simulate(creek, limited, 60).annual_reliability == 5 / 8
+    assert not simulate(creek, whole, 60).failed.any()
 
 
 def test_a_draft_below_every_flow_needs_nothing():

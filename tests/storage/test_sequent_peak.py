@@ -97,3 +97,14 @@ def test_a_repeat_keeps_the_seasons_in_order(traces):
     inflow = np.tile(np.resize([0] * 3 + [9] * 9, 27), (traces, 1))
     assert (sequent_peak(inflow, 1).capacity == 6).all()
     assert (sequent_peak(inflow, 1, season=12).capacity == 3).all()
+
+
+def test_only_one_pass_at_a_fixed_draft_is_sure_to_grow_with_the_record():
+    inflow = np.random.default_rng(0).gamma(4, 1, 60)
+    assert (np.diff([sequent_peak(inflow[:n], 3, cycles=1).capacity for n in range(1, 61)]) >= 0).all()
+    assert [sequent_peak(record, 4).capacity for record in ([1, 9, 9, 1], [1, 9, 9, 1, 9])] == [6, 3]
+
+
+def test_a_swing_given_in_per_cent_is_refused():
+    with pytest.raises(InputError, match="0.5 for 50%"):
+        seasonal_draft(read_record("tres-marias"), 400, 50, 1)
