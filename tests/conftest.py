@@ -13,8 +13,10 @@ def hydrolib_command():
     """Runs the command line in a process of its own, as a user would."""
 
     def run(*arguments, expect=0, cwd=None):
-        command = [sys.executable, "-c", "from hydrolib.cli import main; main()", *map(str, arguments)]
-        result = subprocess.run(command, capture_output=True, text=True, cwd=cwd, check=False)
+        command = [sys.executable, "-P", "-c", "from hydrolib.cli import main; main()", *map(str, arguments)]
+        result = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", cwd=cwd, check=False
+        )
         assert result.returncode == expect, result.stderr
         assert "Traceback (most" not in result.stderr
         return result

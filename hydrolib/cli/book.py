@@ -1,6 +1,5 @@
 """`hydrolib build`, `report` and `init`: the book as pages, or as notebooks to work on."""
 
-import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +8,6 @@ import click
 from hydrolib.cli.inspect import reading
 from hydrolib.cli.options import publishing
 from hydrolib.cli.size import DRAFT_HELP, design_terms, designing
-from hydrolib.errors import InputError
-from hydrolib.resources import ROOT
 
 if TYPE_CHECKING:
     from hydrolib.publishing.edition import Edition
@@ -65,19 +62,11 @@ def _publish(edition: "Edition", out: Path, pdf: bool) -> None:
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--no-solutions", is_flag=True, help="Leave the solutions out of the notebooks.")
+@click.option("--no-solutions", is_flag=True, help="Put empty cells in place of the solutions.")
 def init(folder: Path, no_solutions: bool) -> None:
     """Copy the notebooks and the data to a folder, to work on in JupyterLab."""
-    from hydrolib.publishing.notebooks import write_pair
+    from hydrolib.publishing import edition
+    from hydrolib.publishing.handouts import copy_course
 
-    for name in ("notebooks", "data"):
-        if (folder / name).exists():
-            raise InputError(f"{folder / name} exists already, and nothing was copied. Name a new folder.")
-    shutil.copytree(ROOT / "data", folder / "data", copy_function=shutil.copyfile)
-    for copied in (folder / "data", *(folder / "data").rglob("*/")):
-        copied.chmod(copied.stat().st_mode | 0o200)  # an installed package may be read-only
-    (folder / "notebooks").mkdir()
-    shutil.copyfile(ROOT / "notebooks" / "jupytext.toml", folder / "notebooks" / "jupytext.toml")
-    for source in (ROOT / "notebooks").glob("*.py"):
-        write_pair(source, folder / "notebooks", frozenset({"solution"} if no_solutions else ()))
+    copy_course(edition.book(solutions=not no_solutions), folder)
     click.echo(f"Copied. With the lab extra installed, run: jupyter lab {folder}")

@@ -1,11 +1,15 @@
 """Build an edition: run its chapters, stage their pages, and let Jupyter Book make the site."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
@@ -14,11 +18,15 @@ from filelock import FileLock, Timeout
 
 from hydrolib.errors import BuildError, InputError
 from hydrolib.publishing import myst, pdf
+from hydrolib.publishing.binding import print_book
 from hydrolib.publishing.edition import Edition
+from hydrolib.publishing.handouts import for_jupyter
 from hydrolib.publishing.notebooks import prepare
 from hydrolib.publishing.output import WORK, publish, refuse_to_overwrite
 from hydrolib.publishing.pages import Page, relink, render
-from hydrolib.publishing.runner import Progress, run_chapters
+from hydrolib.publishing.processes import pool
+from hydrolib.publishing.runner import Progress, run_chapters, strict
+from hydrolib.publishing.tables import for_excel
 from hydrolib.resources import ROOT
 
 # Of MathJax's 24 MB the pages need one script, its TeX extensions and its fonts.
@@ -35,28 +43,49 @@ def build(edition: Edition, out: Path, *, with_pdf: bool = False, progress: Prog
     refuse_to_overwrite(out, {"html/index.html", *(["book.pdf"] if with_pdf else [])})
     (work / "executed").mkdir(parents=True, exist_ok=True)
     try:
-        with FileLock(work / "lock", timeout=0), tempfile.TemporaryDirectory(dir=work) as folder:
-            stage = Path(folder)
-            pages = _stage(edition, stage, work / "executed", progress)
-            warnings = [f"{page.name}: {text}" for page in pages for text in page.stderr]
-            if warnings and not edition.is_report:
-                raise BuildError(f"A chapter wrote a warning. {warnings[0][:600]}")
+        with FileLock(work / "lock", timeout=0), _staging_folder(work) as stage, pool([stage]) as workers:
+            pages = _stage(edition, stage, work / "executed", workers, progress)
+            warnings = _chapter_warnings(pages)
             progress("pages", "waiting")
-            site = _jupyter_book(stage, "html")
+            # A report's chapter may end early, before an equation that it cites, and is still worth having.
+            exacting = strict() or not edition.is_report
+            warnings += workers.submit(_jupyter_book, stage, "html", exacting).result()
+            site = stage / "_build" / "html"
             built = {file.relative_to(site).as_posix(): file for file in site.rglob("*") if file.is_file()}
             files = {f"html/{name}": file for name, file in built.items() if not _UNUSED.search(name)}
             files |= {f"tables/{name}": stage / "tables" / name for page in pages for name in page.tables}
             progress("pages", "done")
             if browser:
                 progress("PDF", "waiting")
-                files["book.pdf"] = pdf.print_page(browser, _jupyter_book(stage, "singlehtml") / "index.html")
+                workers.submit(_jupyter_book, stage, "singlehtml", exacting).result()
+                whole = stage / "_build" / "singlehtml" / "index.html"
+                files["book.pdf"] = workers.submit(print_book, browser, whole, edition).result()
                 progress("PDF", "done")
             publish(files, out)
     except Timeout as error:
         raise InputError(
             f"Another build is writing to {out}. Wait for it, or choose another --out."
         ) from error
+    except BrokenExecutor as error:
+        raise BuildError("A process of the build was stopped, perhaps for lack of memory.") from error
     return warnings
+
+
+@contextmanager
+def _staging_folder(work: Path) -> Iterator[Path]:
+    for abandoned in work.glob("tmp*"):  # by a build that lost its power
+        shutil.rmtree(abandoned, ignore_errors=True)
+    with tempfile.TemporaryDirectory(dir=work, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def _chapter_warnings(pages: list[Page]) -> list[str]:
+    """Each warning once, under the first chapter that wrote it."""
+    first: dict[str, str] = {}
+    for page in pages:
+        for text in page.stderr:
+            first.setdefault(text, page.name)
+    return [f"{name}: {text}" for text, name in first.items()]
 
 
 def _write(path: Path, content: str | bytes) -> None:
@@ -71,13 +100,9 @@ def _zip(path: Path, files: Mapping[str, str | bytes]) -> None:
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)  # undated: builds repeat
 
 
-def _stage(edition: Edition, stage: Path, cache: Path, progress: Progress) -> list[Page]:
+def _stage(edition: Edition, stage: Path, cache: Path, workers: Executor, progress: Progress) -> list[Page]:
     """Fill the staging folder with everything that Jupyter Book reads."""
-    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-    if edition.is_report:
-        config["title"] = "Reservoir capacity: station report"
-        config["sphinx"]["config"]["smartquotes"] = False  # a station's name prints as typed
-    _write(stage / "_config.yml", yaml.safe_dump(config))
+    _write(stage / "_config.yml", yaml.safe_dump(edition.config))
     _write(stage / "_toc.yml", yaml.safe_dump(dict(edition.toc)))
     for file in (ROOT / "book" / "_static").iterdir():
         _write(stage / "_static" / file.name, file.read_bytes())
@@ -89,13 +114,14 @@ def _stage(edition: Edition, stage: Path, cache: Path, progress: Progress) -> li
     notebooks = {
         name: prepare(edition, name) for name in edition.pages if edition.source(name).suffix == ".py"
     }
-    executed = run_chapters(edition, notebooks, stage, cache, progress)
+    executed = run_chapters(edition, notebooks, stage, cache, workers, progress)
+    handouts = for_jupyter(edition, notebooks)
     pages = []
     for name in edition.pages:
         if name in notebooks:
             page = render(name, executed[name])
             _write(
-                stage / "downloads" / f"{edition.source(name).stem}.ipynb", nbformat.writes(notebooks[name])
+                stage / "downloads" / f"{edition.source(name).stem}.ipynb", nbformat.writes(handouts[name])
             )
             page.text += _downloads(edition, page, stage)
         else:
@@ -104,7 +130,7 @@ def _stage(edition: Edition, stage: Path, cache: Path, progress: Progress) -> li
         for path, image in page.images.items():
             _write(stage / path, image)
         for path, table in page.tables.items():
-            _write(stage / "tables" / path, table)
+            _write(stage / "tables" / path, for_excel(table))
         pages.append(page)
     return pages
 
@@ -115,18 +141,22 @@ def _downloads(edition: Edition, page: Page, stage: Path) -> str:
     if edition.files:
         links.append(myst.download("The station files, to unzip beside it", "downloads/stations.zip"))
     if page.tables:
-        _zip(stage / "downloads" / f"{name}-tables.zip", page.tables)
+        tables = {path: for_excel(table) for path, table in page.tables.items()}
+        _zip(stage / "downloads" / f"{name}-tables.zip", tables)
         links.append(myst.download("Its tables as CSV", f"downloads/{name}-tables.zip"))
     return "\n" + myst.directive("div", "downloads", " · ".join(links)) + "\n"
 
 
-def _jupyter_book(stage: Path, builder: str) -> Path:
+def _jupyter_book(stage: Path, builder: str, exacting: bool) -> list[str]:
+    """Build ``stage/_build/builder``; returns Sphinx' warnings, which fail an `exacting` build."""
     # The package has no __main__, and its script may not be on the PATH.
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(stage)]
-    options = ["--builder", builder, "-W", "--keep-going", "-q"]
-    result = subprocess.run(command + options, capture_output=True, text=True, errors="replace", check=False)
+    options = ["--builder", builder, "-q", *(["-W", "--keep-going"] if exacting else [])]
+    environment = os.environ | {"PYTHONIOENCODING": "utf-8:replace"}
+    result = subprocess.run(command + options, capture_output=True, env=environment, check=False)
+    said = re.sub(r"\x1b\[[\d;]*m", "", result.stderr.decode(errors="replace"))
+    lines = said.replace(f"{stage}{os.sep}", "").splitlines()
+    faults = [line for line in lines if re.search("WARNING|ERROR", line)][:20]
     if result.returncode:
-        lines = re.sub(r"\x1b\[[\d;]*m", "", result.stderr).replace(f"{stage}/", "").splitlines()
-        faults = [line for line in lines if re.search("WARNING|ERROR", line)] or lines[-10:]
-        raise BuildError("Jupyter Book could not build the pages:\n" + "\n".join(faults[:20]))
-    return stage / "_build" / builder
+        raise BuildError("Jupyter Book could not build the pages:\n" + "\n".join(faults or lines[-10:]))
+    return faults

@@ -12,10 +12,13 @@ from hydrolib.records.record import Record
 from hydrolib.resources import ROOT
 
 MAX_STATIONS = 8  # as many as have a colour of their own
+_REPLICATION = "notebooks/replication"
+NOTEBOOK_FOLDERS = ("notebooks", _REPLICATION)
 
 # Pages about the published study or the software, which say nothing of a user's river.
 _NOT_IN_REPORTS = {
     "fifty_years", "your_station", "commands", "teaching", "contributing", "ledger", "api", "benchmarks",
+    "real_reservoir", "operating", "site_file",
 }  # fmt: skip
 
 
@@ -32,9 +35,24 @@ class Edition:
     root: Path = ROOT
 
     @property
+    def config(self) -> dict[str, Any]:
+        """Jupyter Book's settings."""
+        config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+        if self.is_report:
+            config["title"] = "Reservoir capacity: station report"
+            config["sphinx"]["config"]["smartquotes"] = False  # a station's name prints as typed
+        return config
+
+    @property
     def pages(self) -> list[str]:
         """Every page's name, in reading order."""
         return ["index", *(entry["file"] for part in self.toc["parts"] for entry in part["chapters"])]
+
+    @property
+    def numbered(self) -> list[str]:
+        """The pages that are chapters 1, 2 and so on."""
+        parts = [part for part in self.toc["parts"] if part.get("numbered")]
+        return [entry["file"] for part in parts for entry in part["chapters"]]
 
     @property
     def left_out(self) -> set[str]:
@@ -44,7 +62,7 @@ class Edition:
     def source(self, page: str) -> Path:
         """The notebook or the prose file behind a page."""
         name = "answer" if page == "index" and self.is_report else page
-        notebooks = (self.root / "notebooks" / folder / f"{name}.py" for folder in ("", "replication"))
+        notebooks = (self.root / folder / f"{name}.py" for folder in NOTEBOOK_FOLDERS)
         return next(filter(Path.exists, notebooks), self.root / "book" / f"{name}.md")
 
 
@@ -76,8 +94,9 @@ def report(stations: list[dict[str, Any]], records: Sequence[Record] = (), **set
             station = {**station, "source": name}
         staged.append(station)
     toc = _toc()
+    omitted = _NOT_IN_REPORTS | {file.stem for file in (ROOT / _REPLICATION).glob("*.py")}
     for part in toc["parts"]:
-        part["chapters"] = [entry for entry in part["chapters"] if entry["file"] not in _NOT_IN_REPORTS]
+        part["chapters"] = [entry for entry in part["chapters"] if entry["file"] not in omitted]
     toc["parts"] = [part for part in toc["parts"] if part["chapters"]]
     dropped = frozenset({"book-only", "exercise", "solution"})
     return Edition(toc, {"stations": staged, **settings}, dropped, files, records, is_report=True)

@@ -4,15 +4,19 @@ import ast
 import logging
 import os
 import sys
-import tempfile
+from itertools import groupby
 from pathlib import Path
 
 import jupytext
 import nbformat
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from hydrolib.publishing.edition import Edition
-from hydrolib.publishing.processes import one_thread_each
+from hydrolib.publishing.processes import one_thread_each, socket_folder
+
+YOUR_ANSWER = "your-answer"
+"""The tag of the empty cells that students get in place of a solution."""
 
 
 def tags(cell: NotebookNode) -> set[str]:
@@ -20,9 +24,12 @@ def tags(cell: NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags", ()))
 
 
-def _read(source: Path, dropped_tags: frozenset[str]) -> NotebookNode:
+def read(source: Path, dropped_tags: frozenset[str] = frozenset()) -> NotebookNode:
+    """A script as a notebook, without the cells that have these tags."""
     notebook = jupytext.read(source)
     notebook.metadata = nbformat.from_dict({"kernelspec": notebook.metadata.kernelspec})
+    if "solution" in dropped_tags and "exercise" not in dropped_tags:
+        notebook.cells = _with_room_for_answers(notebook.cells)
     notebook.cells = [cell for cell in notebook.cells if not tags(cell) & dropped_tags]
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"  # random ids would make every build look new
@@ -32,16 +39,22 @@ def _read(source: Path, dropped_tags: frozenset[str]) -> NotebookNode:
     return notebook
 
 
-def write_pair(source: Path, folder: Path, dropped_tags: frozenset[str] = frozenset()) -> None:
-    """Write a chapter to `folder` as a script and as a notebook."""
-    notebook = _read(source, dropped_tags)
-    nbformat.write(notebook, folder / f"{source.stem}.ipynb")
-    jupytext.write(notebook, folder / source.name, fmt="py:percent")
+def _with_room_for_answers(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """After each solution an empty cell for code, and one for text if the solution has text."""
+    spaced = []
+    for is_solution, group in groupby(cells, key=lambda cell: "solution" in tags(cell)):
+        run = list(group)
+        spaced += run
+        if is_solution:
+            has_text = any(cell.cell_type == "markdown" for cell in run)
+            kinds = [new_markdown_cell, new_code_cell] if has_text else [new_code_cell]
+            spaced += [new(metadata={"tags": [YOUR_ANSWER]}) for new in kinds]
+    return spaced
 
 
 def prepare(edition: Edition, page: str) -> NotebookNode:
     """The notebook without the cells that the edition drops, and with its parameters written in."""
-    notebook = _read(edition.source(page), edition.dropped_tags)
+    notebook = read(edition.source(page), edition.dropped_tags)
     for cell in notebook.cells:
         if "parameters" in tags(cell):
             lines = cell.source.splitlines()
@@ -58,7 +71,7 @@ def prepare(edition: Edition, page: str) -> NotebookNode:
 def execute(prepared: Path, executed: Path, folder: Path) -> str | None:
     """Run a notebook in `folder`; returns why it failed, if it did.
 
-    It changes the working folder and the environment, so it needs a process of its own.
+    It changes the working folder and the environment, so run it in a `processes.pool`.
     """
     import papermill
     from traitlets.config import Config
@@ -67,7 +80,7 @@ def execute(prepared: Path, executed: Path, folder: Path) -> str | None:
     os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # not a user's python3 kernel
     one_thread_each()
     logging.disable(logging.WARNING)
-    with tempfile.TemporaryDirectory() as sockets:
+    with socket_folder() as sockets:
         local = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
         try:
             papermill.execute_notebook(

@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 
 import hydrolib
 from hydrolib.publishing import myst
-from hydrolib.publishing.notebooks import tags
+from hydrolib.publishing.notebooks import YOUR_ANSWER, tags
 
 # The first alternatives pass over the places where a link cannot go.
 _INLINE_CODE = re.compile(
@@ -43,7 +43,7 @@ def render(name: str, notebook: NotebookNode) -> Page:
     for cell in notebook.cells:
         if "set-up" in tags(cell):  # shown code must run when copied, so its parameters go before it
             cells += [first for first in notebook.cells if "parameters" in tags(first)]
-        if not tags(cell) & {"parameters", "remove-cell"}:
+        if not tags(cell) & {"parameters", "remove-cell", YOUR_ANSWER}:
             cells.append(cell)
         if any(output.output_type == "error" for output in cell.get("outputs", ())):
             break  # Chapter.require found no record long enough

@@ -1,23 +1,19 @@
-"""Print the one-page form of the book to PDF with a Chromium browser."""
+"""Print a page to PDF with a Chromium browser."""
 
 import os
-import re
 import shutil
 import subprocess
-import tempfile
 from pathlib import Path
 
 from hydrolib.errors import BuildError, InputError
+from hydrolib.publishing.processes import socket_folder
 
-_BROWSERS = (
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "google-chrome-stable",
-    "microsoft-edge",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    "C:/Program Files/Google/Chrome/Application/chrome.exe",
-    "C:/Program Files (x86)/Microsoft/Edge/Application/msedge.exe",
+_ON_PATH = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")
+_ON_MACOS = ("Google Chrome", "Chromium", "Microsoft Edge")
+_ON_WINDOWS = (
+    "Google/Chrome/Application/chrome.exe",
+    "Chromium/Application/chrome.exe",
+    "Microsoft/Edge/Application/msedge.exe",
 )
 OFFLINE_FLAGS = [
     "--disable-gpu",
@@ -29,10 +25,21 @@ OFFLINE_FLAGS = [
 ]
 
 
+def _usual_places() -> list[str]:
+    """Where browsers are installed, for everyone or for one user."""
+    applications = ("/Applications", os.path.expanduser("~/Applications"))  # noqa: PTH111 (never raises)
+    programs = filter(None, map(os.environ.get, ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA")))
+    return [
+        *_ON_PATH,
+        *(f"{folder}/{name}.app/Contents/MacOS/{name}" for folder in applications for name in _ON_MACOS),
+        *(f"{folder}/{name}" for folder in programs for name in _ON_WINDOWS),
+    ]
+
+
 def find_browser() -> str:
     """The program named by HYDROLIB_BROWSER, or else the first Chromium browser installed."""
     named = os.environ.get("HYDROLIB_BROWSER")
-    for candidate in [named] if named else _BROWSERS:
+    for candidate in [named] if named else _usual_places():
         if path := shutil.which(candidate):
             return path
     raise InputError(
@@ -44,13 +51,10 @@ def find_browser() -> str:
 def print_page(browser: str, page: Path) -> Path:
     """The PDF of a page, written beside it. Page numbers come from the style sheet."""
     target = page.with_suffix(".pdf")
-    # The ledger's links name other pages, which are all this one here.
-    html = re.sub(r'href="\w+\.html#', 'href="#', page.read_text(encoding="utf-8"))
-    # A link to a full-size picture would point into the scratch folder.
-    page.write_text(re.sub(r' href="_images/[^"]*"', "", html), encoding="utf-8")
+    target.unlink(missing_ok=True)
     # Chromium refuses to start its sandbox as root.
     as_root = ["--no-sandbox"] if os.name == "posix" and os.geteuid() == 0 else []
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
+    with socket_folder() as profile:
         command = [
             browser,
             "--headless",
@@ -61,12 +65,13 @@ def print_page(browser: str, page: Path) -> Path:
             "--generate-pdf-document-outline",
             "--virtual-time-budget=60000",  # lets MathJax finish
             f"--print-to-pdf={target}",
-            page.as_uri(),
+            page.resolve().as_uri(),
         ]
+        environment = os.environ | {"TMPDIR": profile}
         try:
-            result = subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
+            result = subprocess.run(command, capture_output=True, env=environment, timeout=600, check=False)
         except subprocess.TimeoutExpired as error:
             raise BuildError(f"{browser} did not finish the PDF in ten minutes.") from error
     if not target.exists():
-        raise BuildError(f"{browser} wrote no PDF: {result.stderr.strip()[-400:]}")
+        raise BuildError(f"{browser} wrote no PDF: {result.stderr.decode(errors='replace').strip()[-400:]}")
     return target
