@@ -29,14 +29,23 @@ reading = several(
 
 @click.command()
 @click.argument("file")
+@click.option("--list", "listing", is_flag=True, help="Only list the file's stations, one a line.")
 @as_json
 @reading
-def inspect(file: str, as_json: bool, **read: Any) -> None:
+def inspect(file: str, listing: bool, as_json: bool, **read: Any) -> None:
     """Show what was read from a file, and how."""
     from hydrolib.cli import terminal
     from hydrolib.publishing.stations import read_stations, station_arguments
+    from hydrolib.records.read import station_labels
     from hydrolib.records.summary import summarise
 
+    if listing:
+        labels = station_labels(file, **read)
+        if as_json:
+            print_json({"stations": labels})
+        else:
+            click.echo("\n".join(labels))
+        return
     records = read_stations(station_arguments(file, **read))
     if as_json:
         facts = [summarise(record) for record in records]

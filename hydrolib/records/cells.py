@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.remarks import Remarks, count, some
 from hydrolib.records.words import fold
 
@@ -28,7 +29,21 @@ _MARKED = re.compile(r"""(?:="|['<>~*])? ?([-+]?[.,]?\d(?:[\d.,'’ ]*\d)?(?:e[-
 # A mark is a sign, a word or a unit. The O of "1O" is a mistyped zero.
 _MARK = re.compile(r"[*#?]*|(?!o+$)[(\[]?(?:[a-z][a-z .:/-]*|(?:h?m|ft)\^?3(?:/[a-z]+)?)[)\]]?")
 _MULTIPLIERS = {"k", "mil", "million", "thousand"}
-_MISSING_WORDS = {"", "na", "nan", "nd", "sd", "null", "none", "m", "missing", "falha", "sindato", "semdado"}
+_MISSING_WORDS = {
+    "",
+    "na",
+    "nan",
+    "nd",
+    "sd",
+    "null",
+    "none",
+    "m",
+    "missing",
+    "falha",
+    "sindato",
+    "semdado",
+    "lucke",
+}
 _DRY_WORDS = {"dry", "zfl", "noflow", "seco", "seca", "rioseco"}
 
 
@@ -74,11 +89,21 @@ def parse_numbers(
         zeros = [cell in dry for cell in cells]
         point[zeros] = comma[zeros] = 0
         remarks.warnings.append(
-            f"Words for a dry river count as zero in {count(sum(zeros), 'cell')}: {some(dry)}."
+            message(
+                "Words for a dry river count as zero in {cells}: {words}.",
+                cells=count(sum(zeros), "cell"),
+                words=some(dry),
+            )
         )
     if odd := [word for word in words if letters[word] not in _MISSING_WORDS | _DRY_WORDS]:
         amount = count(sum(words[word] for word in odd), "cell")
-        remarks.warnings.append(f"Words in place of a number count as missing in {amount}: {some(odd)}.")
+        remarks.warnings.append(
+            message(
+                "Words in place of a number count as missing in {cells}: {words}.",
+                cells=amount,
+                words=some(odd),
+            )
+        )
     if marks:
         remarks.notes.append(f"Marks were ignored in {count(marks.total(), 'value')}: {some(list(marks))}.")
 
@@ -99,7 +124,7 @@ def parse_numbers(
                 "do not settle which. Name the decimal mark with --decimal point or --decimal comma."
             )
     elif only["point"].any() and only["comma"].any():
-        remarks.warnings.append("Some values have a decimal point and others a decimal comma.")
+        remarks.warnings.append(message("Some values have a decimal point and others a decimal comma."))
     first, second = (comma, point) if decimal == "comma" else (point, comma)
     return np.where(np.isnan(first), second, first), list(marks)
 
@@ -146,7 +171,13 @@ def _decimal_mark(
     elif (small <= 0).all():
         return as_decimal
     if chosen is not None:
-        example = f"{cells[either[0]]} was read as {read[chosen][either[0]]:g}"
         said = remarks.notes if chosen == as_decimal == "point" else remarks.warnings
-        said.append(f"No value proves which mark is the decimal one: {example}. --decimal changes that.")
+        said.append(
+            message(
+                "No value proves which mark is the decimal one: {text} was read as {value:g}. "
+                "--decimal changes that.",
+                text=cells[either[0]],
+                value=float(read[chosen][either[0]]),
+            )
+        )
     return chosen

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks
 from hydrolib.records.words import MONTH_NUMBERS, fold, is_water_year
@@ -20,6 +21,9 @@ _Fields = tuple[int, int, int, int, int]  # kind, three fields, seconds since mi
 # The two commonest spellings take a short cut.
 _YEAR_AT_END = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})", re.ASCII)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?: (\d\d):00(?::00)?)?", re.ASCII)
+_COMPACT = re.compile(
+    r"((?:1[6-9]|2[01])\d\d)-?([01]\d)-?([0-3]\d)([ T/_:-]?)([0-2]\d)([0-5]\d)?(?:[0-5]\d)?Z?", re.ASCII
+)
 _TIME = re.compile(
     r"(?:t|,? +)(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?(?:z|utc|gmt)? ?(?:[-+][\d:]+)?$"
@@ -43,6 +47,9 @@ def split_date(cell: str, loose: bool = False) -> _Fields | None:
         return _PLAIN, int(match[1]), int(match[2]), int(match[3]), min(3600 * int(match[4] or 0), 86_399)
     if match := _YEAR_AT_END.fullmatch(cell):
         return _YEAR_LAST, int(match[1]), int(match[2]), int(match[3]), 0
+    if (match := _COMPACT.fullmatch(cell)) and (loose or match[4]):
+        seconds = min(3600 * int(match[5]) + 60 * int(match[6] or 0), 86_399)
+        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), seconds
     if not 4 <= len(cell) <= 60:
         return None
     text, seconds = fold(cell).strip("'=\""), 0
@@ -104,7 +111,9 @@ def parse_dates(cells: Sequence[str], lines: Sequence[int], options: Options, re
         if all(map(str.isdigit, cells)) and serial.max() <= 3000:
             raise InputError("The dates are only years or counts. Dated daily or monthly flows are needed.")
         if serial.max() > 3000:
-            remarks.warnings.append("The dates are plain numbers, read as Excel's count of days from 1900.")
+            remarks.warnings.append(
+                message("The dates are plain numbers, read as Excel's count of days from 1900.")
+            )
             days = np.where(serial < 60, serial + 1, serial)  # Excel believes in 29 February 1900
             return np.datetime64("1899-12-30", "s") + np.round(days * 86_400).astype("timedelta64[s]")
 
@@ -126,6 +135,31 @@ def parse_dates(cells: Sequence[str], lines: Sequence[int], options: Options, re
         )
     remarks.warnings += said[order].warnings
     return readings[order] + seconds.astype("timedelta64[s]") if seconds.any() else readings[order]
+
+
+def local_days(stamps: np.ndarray, example: str, remarks: Remarks) -> np.ndarray:
+    """The dates, moved to the next day where they are local midnight written in UTC.
+
+    `example` is a heading or a cell that may name the zone. Without it, only summer time gives UTC away.
+    """
+    if stamps.dtype != "datetime64[s]":
+        return stamps
+    days = stamps.astype("datetime64[D]")
+    hours = (stamps - days) / np.timedelta64(1, "h")
+    seen = {float(hour) or 24.0 for hour in np.unique(hours[~np.isnat(stamps)])}
+    utc = re.search(
+        r"(?:\dZ|[+-]00:?(?:00)?)$|\b(?:UTC|GMT|TU)\b(?! ?[+-] ?0?[1-9])", example.replace("_", " ")
+    )
+    # East of Greenwich midnight comes from 10:00 to 24:00 UTC. Noon alone is the middle of its own day.
+    east = seen and min(seen) >= 10 and max(seen) - min(seen) <= 2 and all(hour % 0.25 == 0 for hour in seen)
+    midnight = east and seen not in ({12}, {24}) if utc else seen in ({22, 23}, {23, 24})
+    if not midnight or len(np.unique(days + (hours > 0))) < 0.9 * len(np.unique(stamps)):
+        return stamps
+    first = np.flatnonzero(hours > 0)[0]
+    remarks.notes.append(
+        f"The times look like local midnight written in UTC, so {stamps[first]} counts as {days[first] + 1}."
+    )
+    return days + (hours > 0)
 
 
 def _arrange(fields: np.ndarray, order: str, options: Options, remarks: Remarks) -> np.ndarray:
@@ -158,7 +192,9 @@ def _likeliest(readings: dict[str, np.ndarray], example: str, remarks: Remarks) 
     if all(np.array_equal(first, readings[order], equal_nan=True) for order in orders):
         return orders[0]
     if orders[0] == "dmy" and (first == first.astype("datetime64[M]")).all():
-        remarks.warnings.append("The dates were read as firsts of months; --date-order mdy makes them days.")
+        remarks.warnings.append(
+            message("The dates were read as firsts of months; --date-order mdy makes them days.")
+        )
         return "dmy"
     choices = " or ".join(f"--date-order {order}" for order in orders)
     raise InputError(f"Day and month cannot be told apart in dates such as {example}. Choose {choices}.")
@@ -199,7 +235,11 @@ def with_century(years: np.ndarray, options: Options, remarks: Remarks) -> np.nd
     full = start + (years - start) % 100
     if options.first_year is None:
         remarks.warnings.append(
-            f"Two-digit years were read as {full.min()} to {full.max()}. --first-year changes that."
+            message(
+                "Two-digit years were read as {first} to {last}. --first-year changes that.",
+                first=int(full.min()),
+                last=int(full.max()),
+            )
         )
     return full
 
@@ -237,8 +277,12 @@ def calendar_years(
         # The United States name a water year after its end, most other countries after its start.
         label = "end" if re.search(r"\bwater|\bwy\b", fold(heading)) or "WY" in labels[0] else "start"
         remarks.warnings.append(
-            f"The table's years start in month {first_month}, and each was taken to be named after the "
-            f"calendar year of its {label}. --year-label start, end or calendar changes that."
+            message(
+                "The table's years start in month {month}, and were read as with --year-label {label}. "
+                "That option takes start, end or calendar, for the year after which each row is named.",
+                month=first_month,
+                label=label,
+            )
         )
     shift = 0 if label == "calendar" else (month < first_month).astype(int) - (label == "end")
     return np.where(year > 0, year + shift, 0)

@@ -2,22 +2,20 @@
 
 import codecs
 import csv
-import datetime as dt
 import gzip
 import io
 import re
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from hydrolib.errors import InputError
-from hydrolib.records.cells import Exact, is_number
+from hydrolib.records import workbooks
+from hydrolib.records.cells import is_number
 from hydrolib.records.dates import split_date
 
 MAX_FILE_BYTES = 100_000_000
@@ -33,12 +31,18 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 _OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF": "a PDF document",
     b"CDF\x01": "a NetCDF file",
     b"\x89HDF": "a NetCDF or HDF file",
     b"PAR1": "a Parquet file",
     b"\x00\x01\x00\x00Standard": "an Access database",
+}
+_MARKUP = {
+    "JSON": re.compile(r'\s*(?:\{\s*"|\[\s*[\[{])'),
+    "a web page (HTML)": re.compile(
+        r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|table|meta)", re.IGNORECASE
+    ),
+    "XML": re.compile(r"\s*<(?:\?xml|[\w:]+(?:\s[^>]*=|>\s*<))"),
 }
 # Bytes that are not UTF-8 are read as Windows' superset of Latin-1.
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
@@ -57,6 +61,7 @@ class Sheet:
     separator: str = ""  # empty for a worksheet
     binary: bytes = b""  # the content of a file that is not text
     problem: str = ""  # why it could not be read
+    foreign: bool = False  # it is no kind of table, as the metadata in an archive are not
     open_end: bool = False  # the text stops without a line break, as a broken download does
 
     def text(self, row: list[str]) -> str:
@@ -80,7 +85,9 @@ def read_sheets(name: str, content: bytes) -> list[Sheet]:
     """Every table-like part of a file: itself, its worksheets, or the members of its archive."""
     try:
         return list(_Unpacker().sheets(name, content, 0))
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise InputError(
             f"The archive is damaged or encrypted ({error}). Download or unzip it again."
         ) from error
@@ -102,7 +109,13 @@ class _Unpacker:
 
     def sheets(self, name: str, content: bytes, depth: int) -> Iterator[Sheet]:
         _check(depth, MAX_ZIP_DEPTH, "archives within archives")
-        if content.startswith(b"\x1f\x8b\x08"):
+        if name.startswith(("~$", ".~lock.")) and len(content) < 1000:
+            real = name.removeprefix("~$").removeprefix(".~lock.").rstrip("#")
+            problem = f"This is the lock file of an open workbook, and holds no data. Give {real} itself."
+            yield Sheet(name, problem=problem, foreign=True)
+        elif content.startswith(b"\xd0\xcf\x11\xe0"):
+            yield from self._workbook(workbooks.xls_or_ods_pages(content))
+        elif content.startswith(b"\x1f\x8b\x08"):
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_UNZIPPED_BYTES + 1 - self.unzipped)
             self._unzip(len(content), 1)
             yield from self.sheets(name.removesuffix(".gz"), content, depth + 1)
@@ -112,6 +125,14 @@ class _Unpacker:
             yield Sheet(name, problem=f"This is {kind}. Save the table as CSV or .xlsx.")
         elif (text := _decode(content)) is None:
             yield Sheet(name, binary=content)
+        elif kind := next(
+            (kind for kind, start in _MARKUP.items() if start.match(text[:500].lstrip("\ufeff"))), None
+        ):
+            problem = (
+                f"This is {kind}, not a table. Download the series as CSV (from USGS, put f=csv in the "
+                "address), or open the file in a spreadsheet and save it as CSV."
+            )
+            yield Sheet(name, problem=problem, foreign=True)
         else:
             yield self._text(name, text)
 
@@ -125,7 +146,14 @@ class _Unpacker:
         archive = zipfile.ZipFile(io.BytesIO(content))
         self._unzip(sum(member.file_size for member in archive.infolist()), len(archive.infolist()))
         if "xl/workbook.xml" in archive.namelist():
-            yield from self._workbook(content)
+            yield from self._workbook(workbooks.xlsx_pages(content))
+        elif {"mimetype", "content.xml"} <= set(archive.namelist()) and b"spreadsheet" in archive.read(
+            "mimetype"
+        ):
+            rows, cells = workbooks.ods_extent(archive.read("content.xml"))
+            _check(self.rows + rows, MAX_ROWS, "rows")
+            _check(self.cells + cells, MAX_CELLS, "cells")
+            yield from self._workbook(workbooks.xls_or_ods_pages(content))
         elif {"mimetype", "[Content_Types].xml"} & set(archive.namelist()):
             yield Sheet(name, problem="This kind of office document is not read. Save it as CSV or .xlsx.")
         else:
@@ -135,23 +163,9 @@ class _Unpacker:
                     with archive.open(member) as file:
                         yield from self.sheets(inner, file.read(member.file_size), depth + 1)
 
-    def _workbook(self, content: bytes) -> list[Sheet]:
-        import openpyxl  # slow to import, and most files are text
-
-        sheets = []
-        try:
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-                book = openpyxl.load_workbook(
-                    io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-                )
-                for page in book.worksheets:
-                    page.reset_dimensions()  # some programs store a wrong size
-                    rows = ([_cell_text(cell) for cell in row] for row in page.iter_rows(values_only=True))
-                    sheets.append(self._collect(Sheet(page.title), enumerate(rows, 1)))
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl lets the errors of its parsers through
-            raise InputError(f"The workbook is damaged ({error}). Save it again, or as CSV.") from error
+    def _workbook(self, pages: workbooks.Pages) -> list[Sheet]:
+        with workbooks.reporting_damage():
+            sheets = [self._collect(Sheet(name), enumerate(rows, 1)) for name, rows in pages]
         return [self._split_again(sheet) for sheet in sheets]
 
     def _text(self, name: str, text: str) -> Sheet:
@@ -161,7 +175,9 @@ class _Unpacker:
         _check(len(lines) - lines.count(""), MAX_ROWS, "rows")
         _check(max(map(len, lines)), MAX_LINE_LENGTH, "characters on a line")
         separator = _separator(lines)
-        _check(text.count(separator) if separator != " " else 0, MAX_CELLS, "cells")
+        if separator != " " or len(text) > 2 * MAX_CELLS:  # before the cells take up memory
+            cuts = text.count(separator) if separator != " " else sum(len(line.split()) - 1 for line in lines)
+            _check(cuts, MAX_CELLS, "cells")
         try:
             sheet = self._collect(
                 Sheet(name, separator=separator, open_end=bool(lines[-1].strip())), _split(lines, separator)
@@ -193,15 +209,6 @@ class _Unpacker:
                 sheet.rows.append(row)
                 sheet.lines.append(line)
         return sheet
-
-
-@lru_cache(maxsize=2**14, typed=True)  # repeated values then share their memory
-def _cell_text(value: object) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return Exact(repr(value).removesuffix(".0"))
-    if isinstance(value, dt.datetime):
-        return value.isoformat(" ", "seconds")
-    return "" if value is None else str(value).strip()
 
 
 def _decode(content: bytes) -> str | None:

@@ -16,7 +16,7 @@ CHOICES = {
     "year_label": ("start", "end", "calendar"),
 }
 Where = Mapping[str, object] | str | Iterable[str]
-"""Headings with the value that each must hold, or texts such as ``"PARAM=1"``."""
+"""Headings with the value, or list of values, that each must hold, or texts such as ``"PARAM=1"``."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,11 @@ class Options:
         """The first and last months to keep."""
         return _month(self.first, "--from", "0001-01"), _month(self.last, "--to", "99999-12")
 
+    def covers(self, stamps: np.ndarray) -> np.ndarray:
+        """Which dates lie in the period. One that is unknown may."""
+        (start, end), months = self.period, stamps.astype("datetime64[M]")
+        return ~((months < start) | (months > end))
+
 
 def _month(given: str | int | None, flag: str, default: str) -> np.datetime64:
     if given is None:
@@ -64,7 +69,11 @@ def _month(given: str | int | None, flag: str, default: str) -> np.datetime64:
 def conditions(where: Where | None) -> tuple[tuple[str, str], ...]:
     """The pairs of heading and value in what a user gave as `where`."""
     if isinstance(where, Mapping):
-        return tuple((str(heading).strip(), str(value).strip()) for heading, value in where.items())
+        where = [
+            f"{heading}={value}"
+            for heading, values in where.items()
+            for value in (values if isinstance(values, list | tuple) else [values])
+        ]
     pairs = []
     for text in (
         where if isinstance(where, Iterable) and not isinstance(where, str) else filter(None, [where])

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.options import Options, Where, conditions
 from hydrolib.records.record import Record
 from hydrolib.records.series import Station
-from hydrolib.records.stations import choose_station, find_stations
+from hydrolib.records.stations import choose_station, find_stations, station_label
+from hydrolib.records.units import parse_unit
 from hydrolib.records.words import tidy
 from hydrolib.resources import DATA
 
@@ -58,7 +60,7 @@ def read_record(
     unit
         The unit of the file's flows, such as ``m3/s``, ``l/s``, ``ft3/s``, ``hm3`` or ``mm/day``.
     area
-        The basin's area in km². Flows given as a depth need it.
+        The basin's area in km². Flows given as a depth need it; it changes no others.
     name
         What to call the station. By default its name in the file, or else the file's stem.
     column
@@ -85,7 +87,8 @@ def read_record(
         command line they are ``--from`` and ``--to``.
     where
         Keep only the rows of a table that hold these values, as ``{"PARAM": 1}`` or ``"PARAM=1"``. A column
-        is named by its heading or its position.
+        is named by its heading or its position. Several values for one column are joined, as are all of
+        them by ``"source=all"``; ``"flag!=99"`` leaves rows out.
 
     Raises
     ------
@@ -121,11 +124,19 @@ def list_stations(source: str | Path, **options: Any) -> list[str]:
     >>> list_stations("tres-marias")
     ['tres-marias']
     """
-    options["where"] = conditions(options.get("where"))
-    reading = Options(**{field.name: options.get(field.name) for field in fields(Options)})
+    return [station.code or station.name or Path(source).stem for station in _stations(source, options)]
+
+
+def station_labels(source: str | Path, **options: Any) -> list[str]:
+    """The code and name of each station of a file, for a person to choose from."""
+    return [station_label(station) or Path(source).stem for station in _stations(source, options)]
+
+
+def _stations(source: str | Path, options: dict[str, Any]) -> list[Station]:
+    given: dict[str, Any] = {field.name: options.get(field.name) for field in fields(Options)}
+    reading = Options(**given | {"where": conditions(given["where"])})
     with _naming(source):
-        stations = find_stations(_locate(source), reading)
-    return [station.code or station.name or Path(source).stem for station in stations]
+        return find_stations(_locate(source), reading)
 
 
 @contextmanager
@@ -163,7 +174,18 @@ def _record(source: str | Path, station: Station, options: Options, name: str | 
         )
     if key is None and str(source) in BUNDLED:
         reading.remarks.warnings.append(
-            f"The file {source} in the working folder was read, not the bundled record of that name."
+            message(
+                "The file {name} in the working folder was read, not the bundled record of that name.",
+                name=str(source),
+            )
+        )
+    unit = parse_unit(options.unit) if options.unit else reading.unit
+    if options.area and not (unit and unit.per_km2):
+        reading.remarks.warnings.append(
+            message(
+                "--area changes neither these flows nor the storage: it converts only depths. If the "
+                "values are depths, say so with --unit mm."
+            )
         )
     code = station.code and (f"Station {station.code}" if station.code.isdigit() else station.code)
     found = BUNDLED.get(key or "") or tidy(station.name or code or Path(source).stem)

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError
-from hydrolib.records.dates import parse_dates
+from hydrolib.messages import message
+from hydrolib.records.dates import local_days, parse_dates
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, count, some
 from hydrolib.records.units import Unit, parse_unit
 
 MAX_YEARS = 10_000
-_NEGATIVE_CODES = [-1, -9, -9.9, -9.99, -99, -99.9, -99.99, -999, -999.9, -999.99, -999.999, -8888, -32768]
-_NINES = [999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99_999, 99_999.9, 999_999, 9_999_999]
+_NINES = [float(f"{'9' * whole}.{'9' * decimals}") for whole in range(1, 16) for decimals in range(7)][1:]
+_NEGATIVE_CODES = [-1, -9, -777, -8888, -32768, *(-code for code in _NINES)]
 
 
 @dataclass
@@ -40,6 +41,9 @@ class Station:
     name: str | None
     read: Callable[[], Reading]
     agency: bool = False
+    aliases: tuple[str, ...] = ()  # its other codes
+    default: bool = False  # it is taken when the choice is left open
+    advice: str = ""  # for a user who has to choose
 
 
 def series_reading(flow: pd.Series, rainfall: pd.Series | None) -> Reading:
@@ -51,7 +55,7 @@ def series_reading(flow: pd.Series, rainfall: pd.Series | None) -> Reading:
         stamps = index.asi8.astype(f"datetime64[{index.freqstr}]")
     elif isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
-        stamps = times.to_numpy().astype("datetime64[s]")
+        stamps = local_days(times.to_numpy().astype("datetime64[s]"), str(index[0]), remarks)
     elif index.inferred_type in ("string", "date", "datetime", "period"):
         stamps = parse_dates([str(label) for label in index], rows, Options(), remarks)
     else:
@@ -106,6 +110,13 @@ def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Se
     table.index = pd.PeriodIndex.from_ordinals(table.index, freq=step).rename("date")
     area = options.area or reading.area
     flow = unit.to_m3s(table.flow, area).rename("flow_m3s") + 0.0  # adding zero clears the sign of -0.0
+    if not (reading.unit or options.unit):
+        remarks.warnings.append(
+            message(
+                "The file states no unit, so m³/s was assumed. If that is wrong, so is every answer. "
+                "Confirm or correct it with --unit."
+            )
+        )
     if unit.name != "m3/s":
         over = f" over an area of {area:,g} km²" if unit.per_km2 else ""
         remarks.notes.append(f"Flows were converted to m³/s from {unit.name}{over}.")
@@ -114,9 +125,7 @@ def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Se
 
 def _within_period(reading: Reading, options: Options) -> np.ndarray:
     """Which values lie between ``--from`` and ``--to``. One without a date may."""
-    start, end = options.period
-    months = reading.stamps.astype("datetime64[M]")
-    inside = ~((months < start) | (months > end))
+    months, inside = reading.stamps.astype("datetime64[M]"), options.covers(reading.stamps)
     known = ~np.isnat(months) & (reading.values >= 0)
     if known.any() and not inside[known].all():
         asked = " ".join(
@@ -131,13 +140,16 @@ def _within_period(reading: Reading, options: Options) -> np.ndarray:
 
 def _unit(reading: Reading, options: Options) -> Unit:
     if options.unit is None:
-        if reading.unit is None:
-            reading.remarks.notes.append("No unit is stated, so m³/s was assumed. --unit changes that.")
         return reading.unit or parse_unit("m3/s")
     unit = parse_unit(options.unit)
     if reading.unit and reading.unit != unit:
-        said = reading.unit.name
-        reading.remarks.warnings.append(f"The file says {said}, but {unit.name} was used, as --unit asks.")
+        reading.remarks.warnings.append(
+            message(
+                "The file says {said}, but {used} was used, as --unit asks.",
+                said=reading.unit.name,
+                used=unit.name,
+            )
+        )
     return unit
 
 
@@ -151,19 +163,29 @@ def _without_codes(every: np.ndarray, inside: np.ndarray, remarks: Remarks) -> n
         remarks.notes.append(f"Missing-value codes ({codes}) stand for {count(coded.sum(), 'value')}.")
     if (negative := (values < 0) & ~coded).any():
         remarks.warnings.append(
-            f"Suspect negative flow in {count(negative.sum(), 'value')}, down to {values[negative].min():g}, "
-            "counted as missing. If these are real net losses, the storage will be understated."
+            message(
+                "Suspect negative flow in {values}, down to {lowest:g}, counted as missing. If these are "
+                "real net losses, the storage will be understated.",
+                values=count(negative.sum(), "value"),
+                lowest=float(values[negative].min()),
+            )
         )
-    # A row of nines is a code only where the river itself never comes near it.
     nines = np.isin(every, _NINES) | (every >= 1e20)
     largest = np.max(every[~nines & (every > 0)], initial=0)
-    nines &= (values > (1 if (nines & (every > largest)).sum() > 2 else 1.5) * largest) & (largest > 0)
-    if nines.any():
-        remarks.warnings.append(
-            f"{values[nines].max():.10g} is above every other flow and looks like a missing-value code, "
-            f"so it counts as missing in {count(nines.sum(), 'value')}."
-        )
-    return np.where(coded | negative | nines, np.nan, values)
+    for code, times in zip(*np.unique(every[nines & (every > largest)], return_counts=True), strict=True):
+        # A run of nines is a code where it is far above the river, or keeps coming. 99 and 9.9 must do both.
+        signs = int(code > 1.5 * largest) + int(times > 2)
+        if largest and signs > (code in (9.9, 99)) and (found := values == code).any():
+            coded |= found
+            remarks.warnings.append(
+                message(
+                    "{code:.15g} is above every other flow and looks like a missing-value code, so it counts "
+                    "as missing in {values}.",
+                    code=float(code),
+                    values=count(found.sum(), "value"),
+                )
+            )
+    return np.where(coded | negative, np.nan, values)
 
 
 def _step(stamps: np.ndarray) -> str:
@@ -201,7 +223,10 @@ def _daily_means(table: pd.DataFrame, stamps: np.ndarray, unit: Unit, remarks: R
         )
     days = table.groupby(stamps.astype("datetime64[D]").astype(np.int64))
     remarks.warnings.append(
-        "There are several readings a day. Each day's flow is the plain mean of its readings, however few."
+        message(
+            "There are several readings a day. Each day's flow is the plain mean of its readings, "
+            "however few."
+        )
     )
     return pd.DataFrame({"flow": days.flow.mean(), "line": days.line.first(), "rain": np.nan})
 
@@ -218,11 +243,15 @@ def _without_duplicates(table: pd.DataFrame, step: str, reading: Reading) -> pd.
         raise InputError(
             f"{when[0]} has different flows, {rows.flow.iloc[0]:g} on line {rows.line.iloc[0]} and "
             f"{rows.flow.iloc[1]:g} on line {rows.line.iloc[1]} ({count(len(when), 'such date')} in all). "
-            "Delete the wrong rows or, if they are other stations, head the column that names them 'station'."
+            "Delete the wrong rows or, if a column tells two series apart, use --where COLUMN=VALUE."
         )
     if len(when):
         reading.remarks.warnings.append(
-            f"Duplicate rows disagree on {count(len(when), 'date')} ({some(when)}); the later row was kept."
+            message(
+                "Duplicate rows disagree on {number} ({dates}); the later row was kept.",
+                number=count(len(when), "date"),
+                dates=some(when),
+            )
         )
     if repeated := int(((dates.flow.count() > 1) & ~conflicts).sum()):
         reading.remarks.notes.append(

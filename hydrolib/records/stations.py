@@ -3,19 +3,21 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.files import Sheet, read_bytes, read_sheets
 from hydrolib.records.formats import agencies, ana, ons
 from hydrolib.records.formats.table import NoTable
 from hydrolib.records.options import Options
-from hydrolib.records.remarks import some
+from hydrolib.records.remarks import Remarks, some
 from hydrolib.records.series import Reading, Station
-from hydrolib.records.words import fold, role
+from hydrolib.records.units import find_unit
+from hydrolib.records.words import is_mean_flow, nearest, plain, role
 
 # Each gives no stations for a sheet of another format. The last takes any table.
 _READERS = (
@@ -71,14 +73,21 @@ def _file_stations(path: Path, sheets: list[Sheet], options: Options) -> list[St
                 filter(None, [PurePath(sheet.name).stem if sheet.separator else sheet.name, code])
             )
         name = station.name or (names.get(code or "") if station.agency else None)
-        warnings = [f"{name!r} was left out. {error}" for name, error in faults if not station.agency]
-        stations.append(replace(station, code=code, name=name, read=partial(_warned, station.read, warnings)))
+        said = Remarks()
+        for lost, fault in [] if station.agency else faults:
+            said.warnings.append(
+                message("The sheet {name!r} could not be read, and was left out.", name=lost)
+            )
+            said.notes.append(f"In {lost!r}: {fault}")
+        labels = [] if options.unit else [path.name, sheet.name]
+        read, aliases = partial(_remarked, station.read, said, labels), (*station.aliases, sheet.name)
+        stations.append(replace(station, code=code, name=name, read=read, aliases=aliases))
     return stations
 
 
 def _sheet_stations(sheet: Sheet, options: Options) -> list[Station]:
     if sheet.problem:
-        raise InputError(sheet.problem)
+        raise (NoTable if sheet.foreign else InputError)(sheet.problem)
     if sheet.binary:
         stations = ons.binary_stations(sheet, options)
     elif not sheet.rows:
@@ -90,9 +99,26 @@ def _sheet_stations(sheet: Sheet, options: Options) -> list[Station]:
     return stations
 
 
-def _warned(read: Callable[[], Reading], warnings: list[str]) -> Reading:
+def _remarked(read: Callable[[], Reading], remarks: Remarks, names: Sequence[str] = ()) -> Reading:
+    """The reading with more remarks. Where it has no unit, the `names` of its file may hint at one."""
     reading = read()
-    reading.remarks.warnings += warnings
+    said = reading.remarks
+    said.notes += remarks.notes
+    said.warnings += remarks.warnings
+    for name in names if reading.unit is None else ():
+        words = re.sub(r"\.\w{2,4}$", "", name).replace("-", " ")
+        if (unit := find_unit(words)) and unit.name not in ("m3/s", "m3"):
+            said.warnings.append(
+                message(
+                    "The name {name!r} suggests that the values are in {unit}. If so, set --unit {unit}.",
+                    name=name,
+                    unit=unit.name,
+                )
+            )
+        elif is_mean_flow(words) is False:
+            said.warnings.append(
+                message("The name {name!r} suggests that the values are not mean flows.", name=name)
+            )
     return reading
 
 
@@ -107,33 +133,43 @@ def _post_names(path: Path, sheets: list[Sheet]) -> dict[str, str]:
 
 def choose_station(stations: list[Station], wanted: str | int | None) -> Station:
     """The station with this code or name, or with this as a part of its name."""
-    if len(stations) == 1 and wanted is None:
-        return stations[0]
-    if len(stations) == 1 and not (stations[0].code or stations[0].name):
-        ignored = f"--station {wanted} was ignored: the file names no station. --column picks a column."
-        return replace(stations[0], read=partial(_warned, stations[0].read, [ignored]))
-    listed = some(
-        [f"{one.code} ({one.name})" if one.code and one.name else one.code or one.name for one in stations],
-        12,
-    )
+    key = plain(str(wanted))
+    tests: list[Callable[[Station], bool]] = [
+        lambda one: wanted is None or one.code == str(wanted),
+        lambda one: key in (plain(one.code or ""), plain(one.name or "")),
+        lambda one: bool(re.search(rf"(?<!\w){re.escape(key)}(?!\w)", plain(f"{one.code} {one.name or ''}"))),
+        lambda one: key in map(plain, one.aliases),
+    ]
+    for test in tests[: 1 if wanted is None else None]:
+        matches = list(filter(test, stations))
+        if len({one.aliases for one in matches}) == 1:  # the columns of one station
+            matches = [one for one in matches if one.default] or matches
+        if len(matches) == 1:
+            return matches[0]
+    if len(stations) == 1 and not station_label(stations[0]):
+        ignored = message(
+            "--station {wanted} was ignored: the file names no station. --column picks a column.",
+            wanted=wanted,
+        )
+        return replace(stations[0], read=partial(_remarked, stations[0].read, Remarks(warnings=[ignored])))
+    labels = [station_label(one) for one in stations]
+    listed = some(labels if wanted is None else nearest(key, labels), 12)
+    more = " `hydrolib inspect FILE --list` lists them all." if len(labels) > 12 else ""
     if wanted is None:
         raise InputError(
             f"The file has {len(stations)} stations or columns of flow: {listed}. Choose one with --station "
-            "(or --column, for a column)."
+            f"(or --column, for a column).{stations[0].advice}{more}"
         )
-    key = _plain(str(wanted))
-    tests: list[Callable[[Station], bool]] = [
-        lambda one: one.code == str(wanted),
-        lambda one: key in (_plain(one.code or ""), _plain(one.name or "")),
-        lambda one: (
-            re.search(rf"(?<!\w){re.escape(key)}(?!\w)", _plain(f"{one.code} {one.name or ''}")) is not None
-        ),
-    ]
-    for test in tests:
-        if len(matches := list(filter(test, stations))) == 1:
-            return matches[0]
-    raise InputError(f"--station {wanted} does not pick one station with flows. The file has: {listed}.")
+    raise InputError(
+        f"--station {wanted} does not pick one station with flows. "
+        f"The file has, likeliest first: {listed}.{more}"
+    )
 
 
-def _plain(text: str) -> str:
-    return " ".join(fold(text).replace("-", " ").split()).lstrip("0")
+def station_label(station: Station) -> str:
+    """A station's code and name, as far as its file gives them."""
+    return (
+        f"{station.code} ({station.name})"
+        if station.code and station.name
+        else station.code or station.name or ""
+    )

@@ -54,6 +54,13 @@ _UNIT = re.compile(
     rf"(?:{'|'.join(f'({spellings})' for spellings, _ in _TIMES.values())})(?:-1)?)?"
     r"( ?[/.·*]? ?km-?2)?(?![a-z0-9])"
 )
+_NOT_FLOW = {
+    "metres": r"m|met(?:re|er|ro)s?|m ?(?:u\.? ?a|a\.?s\.?l|s\.?n\.?m|ngf|nn|ahd|aod)\.?",
+    "centimetres": r"cm",
+    "feet": r"ft|feet",
+    "degrees": r"(?:a?[°o?\ufffd]|deg(?:rees?)?|grad) ?(?:[cf]|celsius)",
+    "per cent": r"%",
+}
 _KNOWN = "m3/s, l/s, ft3/s, hm3, m3, ML/day, acre-ft, mm, mm/day, l/s/km2"
 
 
@@ -104,13 +111,22 @@ def find_unit(text: str) -> Unit | None:
     return None
 
 
+def other_measure(heading: str) -> str | None:
+    """The name of a unit in brackets that cannot measure a flow, such as metres."""
+    for inside in re.findall(r"[(\[] ?(?:[ei][mn] )?([^)\]]+?) ?[)\]]", fold(heading[:500])):
+        for name, spellings in _NOT_FLOW.items():
+            if re.fullmatch(spellings, inside):
+                return name
+    return None
+
+
 def states_a_unit(heading: str) -> bool:
     """Whether a heading seems to give a unit, known or not."""
     signs = (
-        r"[(\[][^)\]]*[a-z3]/[a-z]|[(\[] ?(?:c?m|ft|%|[a-z]{1,3}3|ntu|[mg]w[a-z]*) ?[)\]]"
+        r"[(\[][^)\]]*[a-z3]/[a-z]|[(\[] ?(?:[a-z]{1,3}3|ntu|[mg]w[a-z]*) ?[)\]]"
         r"|m3|\b(?:ft3|mgd|gpm|tmc|gal|gallons)\b"
     )
-    return re.search(signs, fold(heading[:500]).replace("_", " ")) is not None
+    return bool(other_measure(heading) or re.search(signs, fold(heading[:500]).replace("_", " ")))
 
 
 def parse_unit(text: str) -> Unit:

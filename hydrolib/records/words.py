@@ -1,7 +1,9 @@
-"""What the words of a table mean, in English, Portuguese and Spanish."""
+"""What the words of a table mean, in English, Portuguese and Spanish, and a little French and German."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from difflib import SequenceMatcher
 from functools import lru_cache
 
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
@@ -25,58 +27,92 @@ MONTH_NUMBERS = {
     for length in (3, 4, None)
     if name[:length] != "jui"
 }
-_EXTREMES = _words("min minimum minimo minima minimos minimas max maximum maximo maxima maximos maximas")
-MEANS = _words("mean average avg media medias medio medios med promedio prom")
+_EXTREMES = _words(
+    "min minimum minimo minima minimos minimas "
+    "max maximum maximo maxima maximos maximas maximal maximale minimal minimale"
+)
+MEANS = _words("mean average avg media medias medio medios med promedio prom moyen moyenne mittel")
 _TOTALS = _words(
     "total totals totais totales subtotal sum soma suma median mediana mlt annual anual std stdev sd desvio "
     "desviacion dp cv count"
 )
 _SUMMARY = _TOTALS | MEANS | _EXTREMES
+_STEPS = _words("daily monthly diario diaria mensal mensual value valor")
 _FILLERS = _words("de da do del of the no nu nr num number numero n")
 _WATER_YEAR = _words("water wy hydrological hydrologic hydro hidrologico hidro hid")
 _CODE = _words("id code cod codigo")
 _NAME = _words("name nome nombre nom")
 _PLACE = _words(
     "station stations site gauge gage estacao estacion posto usina reservoir reservatorio embalse river rio "
-    "location monitoring"
+    "location monitoring messstelle pegel"
 )
+_NATURAL = _words("natural naturalised naturalized naturalizada naturalizado naturais naturel unimpaired")
+_STATUS = _words(
+    "a p e approved provisional estimated final preliminary raw checked unchecked validated observed "
+    "measured filled bruto consistido observado estimado medido preenchido rellenado definitivo preliminar "
+    "provisorio"
+)
+# Agencies' codes, as "heading=value". Spreadsheets drop the zeros before them.
+_CODES = {
+    r"param.*=0*60": "flow (ft3/s)",
+    r"param.*=30208": "flow (m3/s)",
+    r"param.*=0*65": "stage",
+    r"param.*=0*10": "temperature",
+    r"stat.*=0*1": "maximum",
+    r"stat.*=0*2": "minimum",
+    r"stat.*=0*3": "mean",
+    r"stat.*=0*8": "median",
+    r"stat.*=0*11": "flow at an instant",
+    r"grandeur.*=qmn?[jm]": "mean flow",
+    r"grandeur.*=qi[xn].*": "maximum or minimum flow",
+    r"grandeur.*=h.*": "stage",
+}
 # A heading has one of these roles when all its words belong to the role.
 _WHOLE_ROLES = {
-    "year": _words("year years yr yyyy yy aaaa ano anos anio anho agno annee calendar civil") | _WATER_YEAR,
-    "month": _words("month months mon mo mm mes meses mois"),
-    "day": _words("day dd dy dia jour"),
+    "year": _words("year years yr yyyy yy aaaa ano anos anio anho agno annee jahr calendar civil")
+    | _WATER_YEAR,
+    "month": _words("month months mon mo mm mes meses mois monat"),
+    "day": _words("day dd dy dia jour tag"),
     "code": _CODE,
     "station": _PLACE | _CODE,
     "name": _PLACE | _NAME,
-    "unit": _words("unit units unidad unidade unidades measure"),
-    "variable": _words("variable variavel parameter parametro etiqueta cd code"),
+    "unit": _words("unit units unidad unidade unidades measure unite einheit"),
+    "variable": _words(
+        "variable variavel parameter parametro param etiqueta statistic stat grandeur hydro elab"
+    )
+    | _CODE
+    | {"cd"},
 }
 # Failing that, the first role that has any of its words.
 _PART_ROLES = {
     "other": _words(
         "flag flags status cd qual quality qualifier qc calificador qualidade calidad grado consistencia "
         "approval aprobacion latitude latitud lat longitude longitud lon altitude altitud index unnamed ts "
-        "count code velocity velocidade velocidad sediment solida solido turbidity"
+        "count code velocity velocidade velocidad sediment solida solido turbidity sym symbol statut "
+        "qualification method methode metodo continuite grade remark remarks comment comments note notes"
     ),
     "rain": _words(
         "rain rainfall precip precipitation precipitacao precipitacion prec prcp ppt pp chuva chuvas lluvia "
-        "lluvias pluviometria"
+        "lluvias pluviometria pluie niederschlag"
     ),
     "extreme": _EXTREMES | _words("mn mx peak pico qmax qmin"),
     "flow": _words(
         "flow flows streamflow discharge inflow inflows runoff q qo qobs qm qmm qmd qmed vazao vazoes caudal "
         "caudales gasto gastos descarga afluencia afluente aporte aportes aportacion escurrimiento "
-        "debit 00060"
+        "debit debits abfluss durchfluss fnf 00060 30208"
     ),
     "date": _words("date dates data fecha datetime timestamp time period periodo yyyymm yyyymmdd datum"),
     "not flow": _words(
         "stage stages level levels height cota cotas nivel niveis niveles altura alturas temp temperature "
-        "temperatura tmax tmin tmean evap evaporation evaporacao evaporacion pet etp"
+        "temperatura tmax tmin tmean evap evaporation evaporacao evaporacion pet etp hauteur niveau "
+        "wasserstand temperatur wassertemperatur storage armazenamento armazenado almacenamiento almacenado"
     ),
-    "aside": _words("area storage hour hora hh doy row"),
-    "value": _words("value values valor valores va volume volumen"),
+    "aside": _words("area hour hora heure stunde hh hr minute doy row"),
+    "value": _words("value values valor valores valeur wert va volume volumen"),
 }
-_VOCABULARY = frozenset().union(_FILLERS, _SUMMARY, *_WHOLE_ROLES.values(), *_PART_ROLES.values())
+_VOCABULARY = frozenset().union(
+    _FILLERS, _SUMMARY, _STEPS, _NATURAL, *_WHOLE_ROLES.values(), *_PART_ROLES.values()
+)
 
 
 def fold(text: str) -> str:
@@ -101,8 +137,7 @@ def tokens(text: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def role(heading: str) -> str:
     """What a column holds, judging by its heading; ``"unknown"`` for a name such as a river's."""
-    plain = re.sub(r"[(\[].*", "", heading[:200])
-    words = {part for word in tokens(plain) for part in _parts(word)} - _FILLERS
+    words = heading_words(heading)
     if not words:
         return "unknown"
     for name, vocabulary in _WHOLE_ROLES.items():
@@ -115,10 +150,58 @@ def role(heading: str) -> str:
     return next((name for name, vocabulary in _PART_ROLES.items() if words & vocabulary), "unknown")
 
 
+def heading_words(heading: str) -> set[str]:
+    """The words of a heading that come before any bracket."""
+    text = re.sub(r"(?<=00060|30208)[_.]0000[12]", " max", re.sub(r"[(\[].*", "", heading[:200]))
+    return {part for word in tokens(text) for part in _parts(word)} - _FILLERS
+
+
 def _parts(word: str) -> tuple[str, ...]:
     """The two words of a heading like ``stationid``."""
     cuts = range(2, len(word) - 1) if len(word) > 5 and word not in _VOCABULARY else ()
     return next(((word[:i], word[i:]) for i in cuts if {word[:i], word[i:]} <= _VOCABULARY), (word,))
+
+
+def spell_code(heading: str, value: str) -> str:
+    """What an agency means by this value under this heading; the value itself if it is no known code."""
+    pair = fold(f"{heading[:50]}={value[:50]}")
+    return next((words for code, words in _CODES.items() if re.fullmatch(code, pair)), value)
+
+
+def is_mean_flow(name: str) -> bool | None:
+    """Whether a variable or a statistic is a mean flow. None if its name does not say."""
+    words = heading_words(name)
+    if role(name) in ("rain", "extreme", "not flow") or words & {"median", "mediana"}:
+        return None if "rio" in words else False  # Rio Pico is a river
+    return True if role(name) == "flow" or (words & MEANS and words <= MEANS | _STEPS) else None
+
+
+def is_natural(heading: str) -> bool:
+    """Whether a heading names a natural flow, and not a place such as Natural Bridge."""
+    words = {word for word in heading_words(heading) if len(word) > 3}
+    return bool(words & _NATURAL) and words <= _VOCABULARY
+
+
+def is_status(text: str) -> bool:
+    """Whether a cell says how far its row has been checked."""
+    return set(tokens(text)) <= _STATUS
+
+
+def plain(text: str) -> str:
+    """A code or a name as a user might type it."""
+    return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", " ".join(re.sub(r"(?<=.)-", " ", fold(text)).split()))
+
+
+def nearest(wanted: str, choices: Sequence[str]) -> list[str]:
+    """The choices, with those most like `wanted` first."""
+    key = plain(wanted)[:60]
+
+    def likeness(choice: str) -> float:
+        parts = [plain(part) for part in re.split(r"[()]", choice[:100])]
+        best = max(SequenceMatcher(None, key, part).ratio() + (key in part) for part in parts)
+        return best if best > 0.6 else 0
+
+    return sorted(choices[:5000], key=likeness, reverse=True) + list(choices[5000:])
 
 
 def is_summary(text: str) -> bool:

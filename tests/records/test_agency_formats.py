@@ -171,6 +171,46 @@ def test_grdc_gives_the_area_and_warns_of_its_false_zero():
     assert "Suspect zero" in original.warnings[0]
 
 
+def grdc_with_flags(tmp_path, content, rows):
+    header = f"# GRDC-No.: 1\n# Data Set Content: MEAN {content} DISCHARGE\n"
+    header += "YYYY-MM-DD;hh:mm;Original;Calculated;Flag\n"
+    (tmp_path / "grdc.txt").write_text(
+        header + "".join(f"{date};--:--;{rest}\n" for date, rest in rows.items())
+    )
+    return tmp_path / "grdc.txt"
+
+
+def test_grdc_days_that_the_provider_advises_against(tmp_path):
+    rows = {
+        day: f"{day.day};{day.day};{99 if 3 <= day.day <= 5 and day.month == 1 else -999}" for day in DAYS
+    }
+    path = grdc_with_flags(tmp_path, "DAILY", rows)
+    for options in ({}, {"column": "Original"}):
+        assert "3 values from 2001-01-03 to 2001-01-05" in read_record(path, **options).warnings[0]
+    assert read_record(path, where="Flag!=99").flow.count() == len(DAYS) - 3
+    assert read_record(path, first="2001-02").reading_warnings == ()
+
+
+def test_grdc_month_that_rests_on_two_days_is_missing(tmp_path):
+    rows = {f"{month}-01": f"-999;{flow};{6 if flow == 105 else 99}" for month, flow in MONTHLY.items()}
+    path = grdc_with_flags(tmp_path, "MONTHLY", rows)
+    record = read_record(path)
+    assert_flows(record, MONTHLY.mask(MONTHS == "2001-05"))
+    assert ["too few days" in warning for warning in record.reading_warnings] == [True]
+    assert_flows(read_record(path, column="Calculated"), MONTHLY)
+
+
+@pytest.mark.parametrize("sample", ["monthly.xls", "monthly.ods"])
+def test_other_workbooks(tmp_path, sample):
+    (tmp_path / "download").write_bytes(
+        zipped({"sheet": (SAMPLES / sample).read_bytes(), "about.xml": "<?xml ?>"})
+    )
+    for path in (SAMPLES / sample, tmp_path / "download"):
+        record = read_record(path)
+        assert_flows(record, MONTHLY)
+        assert record.reading_warnings == ()
+
+
 def test_caravan_keeps_its_rainfall():
     assert read_record(SAMPLES / "caravan.csv", area=864).monthly_rainfall.tolist() == [62, 56, 62]
 

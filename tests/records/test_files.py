@@ -37,7 +37,7 @@ def test_a_missing_file_lists_the_bundled_names(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"\xd0\xcf\x11\xe0" + bytes(60), "old or password-protected Excel"),
+        (b"\xd0\xcf\x11\xe0" + bytes(60), "damaged or has a password"),
         (b"PK\x03\x04 cut short", "damaged"),
         (gzip.compress(TABLE)[:-12], "damaged"),
         (bytes(1000), "neither text"),
@@ -69,6 +69,40 @@ def test_caps_hold_for_an_archive_as_a_whole(tmp_path, monkeypatch, cap, value, 
     monkeypatch.setattr(files, cap, value)
     with pytest.raises(InputError, match=f"cap of {value} {what}"):
         read_record(tmp_path / "two.zip", station="a")
+
+
+@pytest.mark.parametrize("sample", ["monthly.xls", "monthly.ods"])
+@pytest.mark.parametrize(("cap", "what"), [("MAX_ROWS", "rows"), ("MAX_CELLS", "cells")])
+def test_caps_hold_for_other_workbooks(request, monkeypatch, sample, cap, what):
+    monkeypatch.setattr(files, cap, 20)
+    with pytest.raises(InputError, match=f"cap of 20 {what}"):
+        read_record(request.path.parent / "samples" / sample)
+
+
+def test_a_far_cell_of_an_ods_file_is_refused_before_it_takes_memory(tmp_path):
+    with zipfile.ZipFile(tmp_path / "far.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr(
+            "content.xml",
+            '<table:table><table:table-row table:number-rows-repeated="90000">'
+            '<table:table-cell table:number-columns-repeated="1000" office:value="1"/>',
+        )
+    with pytest.raises(InputError, match="cap of .* cells"):
+        read_record(tmp_path / "far.ods")
+
+
+def test_spaced_text_past_the_cap_is_refused_before_it_is_split(monkeypatch):
+    monkeypatch.setattr(files, "MAX_CELLS", 100)
+    monkeypatch.setattr(files._Unpacker, "_collect", None)
+    with pytest.raises(InputError, match="cap of 100 cells"):
+        files.read_sheets("wide.txt", b"1 2 3 4 5 6\n" * 30)
+
+
+@pytest.mark.parametrize(("name", "cause"), [("~$river.xlsx", "lock file.*Give river.xlsx"), ("copy", ".")])
+def test_the_lock_file_of_an_open_workbook(tmp_path, name, cause):
+    (tmp_path / name).write_bytes(b"\x03Ana".ljust(55) + b"\x03\x00" + "Ana".ljust(54).encode("utf-16-le"))
+    with pytest.raises(InputError, match=cause):
+        read_record(tmp_path / name)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -253,7 +253,7 @@ def test_a_missing_value_is_never_a_flow(read, code):
 def test_unit_in_the_header(read, heading, january):
     record = read(CLEAN.replace("flow", heading), area=100)
     assert record.flow.iloc[0] == pytest.approx(MONTHLY.iloc[0] * january)
-    assert not any("assumed" in note for note in record.notes)
+    assert not any("assumed" in warning for warning in record.warnings)
 
 
 @pytest.mark.parametrize(
@@ -294,7 +294,7 @@ def test_a_river_written_as_dry_has_no_flow_and_no_gap(read):
 
 def test_a_table_that_stops_within_a_row_is_flagged(read):
     assert "cut short" in read(BY_YEAR[:-20]).warnings[0]
-    assert not read(BY_YEAR.rstrip()).warnings
+    assert not read(BY_YEAR.rstrip(), unit="m3/s").warnings
 
 
 def test_a_station_that_picks_nothing_is_not_ignored_silently(read):

@@ -1,25 +1,22 @@
-"""Agency files with a row per date: USGS, GRDC, CAMELS, Caravan, NRFA, IDEAM, BDHI and SNIH."""
+"""Agency files with a row per date: what each layout fixes that its headings leave unsaid."""
 
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from hydrolib.errors import InputError
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats import ons
-from hydrolib.records.formats.long import Layout, long_stations, read_columns
+from hydrolib.records.formats.grdc import grdc_station
+from hydrolib.records.formats.long import Layout, long_stations
 from hydrolib.records.formats.table import HEAD, Table, cell, find_table
 from hydrolib.records.formats.titles import stated
 from hydrolib.records.options import Options
-from hydrolib.records.remarks import count, some
-from hydrolib.records.series import Reading, Station
+from hydrolib.records.series import Station
 from hydrolib.records.words import fold, role, tokens
 
-_USGS = Layout(
-    "USGS RDB", "ft3/s", r".*00060.(?:00003|mean)|(?:\d+_)?00060|mean.va|flow", "point", agency=True
-)
-_USGS_HEADING = re.compile(r"agency.cd|mean.va|\w*00060.(?:00003|mean)", re.IGNORECASE)
+_USGS_FLOW = r".*00060.(?:00003|mean)|(?:\d+_)?00060|mean.va|flow"
+_USGS = Layout("USGS RDB", "ft3/s", _USGS_FLOW, "point", agency=True)
+_USGS_HEADING = re.compile(r"agency.cd|mean.va|\w*(?:00060|30208).(?:00003|mean)", re.IGNORECASE)
 _ONS_DAILY = Layout(flow=ons.LABEL.pattern)
 _CAMELS_US = Layout("CAMELS-US", "ft3/s", decimal="point", agency=True)
 # Each is recognised by headings that it alone has.
@@ -27,7 +24,13 @@ _BY_HEADINGS = {
     ("streamflow", "totalprecipitationsum"): Layout("Caravan", "mm/day", "streamflow", "point", agency=True),
     ("dischargespec", "dischargevol"): Layout("CAMELS", "m3/s", "discharge_vol", "point", agency=True),
     ("codigoestacion", "fecha", "valor"): Layout("IDEAM DHIME", "m3/s", "valor", "point", agency=True),
+    ("resultatobselab",): Layout("Hub'Eau", "l/s", "resultat.obs.elab", "point", agency=True),
+    ("dininstante", "valvazaonatural"): Layout(
+        "ONS open data", "m3/s", "val.vazaonatural", "point", agency=True
+    ),
 }
+_CANADA_LEGEND = "Discharge (m3/s) (PARAM = 1) and Water Level (m) (PARAM = 2)"
+_ZRXP_KEYS = {"SNAME": "Station", "CUNIT": "Unit", "CNAME": "Parameter", "RTYPE": "Statistic"}
 
 
 def _is_usgs_header(row: list[str]) -> bool:
@@ -47,8 +50,10 @@ def usgs_stations(sheet: Sheet, options: Options) -> list[Station]:
         # The row under the header gives the columns' widths, as in "5s 15s 20d".
         kept = [i for i in range(top, end) if not re.fullmatch(r"#.*|\d+[sdn]", sheet.rows[i][0])]
         block = replace(sheet, rows=[sheet.rows[i] for i in kept], lines=[sheet.lines[i] for i in kept])
+        metric = not any("00060" in heading for heading in sheet.rows[top])
+        layout = replace(_USGS, flow=_USGS_FLOW.replace("00060", "30208")) if metric else _USGS
         try:
-            stations += long_stations(find_table(block), options, _USGS)
+            stations += long_stations(find_table(block), options, layout)
         except InputError:
             if len(tops) == 1 or (end == len(sheet.rows) and not stations):
                 raise  # among several sites, one that measures only stage is no fault
@@ -74,8 +79,14 @@ def table_stations(sheet: Sheet, options: Options) -> list[Station]:
     """The stations of any other table with a row per date, an agency's or the user's own."""
     table = find_table(sheet)
     headings = ["".join(tokens(text)) for text in table.header]
+    if {"id", "param", "sym"} <= set(headings):
+        table.titles.append(_CANADA_LEGEND)  # people delete the file's own, to open it in pandas
+    # ZRXP runs each key into its value, as in "#SNAMEOberau|*|CUNITcm|*|".
+    facts = re.findall(rf"(?:#|\|\*\|)({'|'.join(_ZRXP_KEYS)})([^|*]+)(?=\|\*)", "\n".join(table.titles))
+    if facts:
+        table.titles = [f"{_ZRXP_KEYS[key]}: {value}" for key, value in facts]
     if headings[:2] == ["yyyymmdd", "hhmm"] or stated(table.titles, r"GRDC-No\.?"):
-        return [_grdc(table, headings, options)]
+        return [grdc_station(table, headings, options)]
     if not any(headings) and table.when == {"year": 1, "month": 2, "day": 3} and _is_camels(table):
         table.header = ["gauge", "year", "month", "day", "flow", "flag"]
         return long_stations(table, options, _CAMELS_US)
@@ -111,40 +122,3 @@ def _is_camels(table: Table) -> bool:
         re.fullmatch(r"\d{7,15}", row[0]) is not None
         and re.fullmatch(r"[APM](:.*)?", cell(row, 5)) is not None
     )
-
-
-def _grdc(table: Table, headings: list[str], options: Options) -> Station:
-    content = stated(table.titles, "Data Set Content") or "discharge"
-    if "flow" not in map(role, tokens(content)):
-        raise InputError(f"This GRDC file holds {content}, not flow.")
-    layout = Layout(
-        "GRDC", stated(table.titles, "Unit(?: of measure)?") or "m3/s", "value", "point", agency=True
-    )
-    name = " at ".join(filter(None, (stated(table.titles, label) for label in ("River", "Station"))))
-
-    def read_both() -> Reading:
-        remarks = table.new_remarks()
-        stamps = table.stamps(options, remarks)
-        reading = read_columns(table, [headings.index("calculated")], stamps, [], remarks, options, layout)
-        calculated = reading.values
-        original, share = (
-            table.numbers([headings.index(heading)], options, remarks, "point")[0]
-            for heading in ("original", "flag")
-        )
-        both = (original >= 0) & (calculated >= 0)
-        # In monthly files the flag is the percentage of days behind the calculated mean.
-        partial = both & (share < 90) & ("monthly" in fold(content))
-        reading.values = np.where((calculated >= 0) & ~partial, calculated, original)
-        remarks.notes.append(
-            "GRDC's 'Calculated' value was used, or else its 'Original' one. --column takes just one of them."
-        )
-        if (apart := both & (np.abs(original - calculated) > 0.2 * np.maximum(original, calculated))).any():
-            remarks.warnings.append(
-                f"'Original' and 'Calculated' differ by over 20% on {count(apart.sum(), 'date')}: "
-                f"{some(stamps[apart])}."
-            )
-        return reading
-
-    two_versions = {"original", "calculated", "flag"} <= set(headings) and options.column is None
-    read = read_both if two_versions else long_stations(table, options, layout)[0].read
-    return Station(stated(table.titles, r"GRDC-No\.?"), name or None, read, agency=True)

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.cells import is_number
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats.long import spread_over_days
+from hydrolib.records.formats.rows import rows_where
 from hydrolib.records.formats.table import HEAD, NoTable, Table, cell
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, count, some
@@ -35,7 +37,7 @@ def ana_stations(sheet: Sheet, options: Options) -> list[Station]:
         table.check_width(len(header))
         if table.stops_by(header.index(_DAYS[-1])):
             raise InputError(f"The file is cut short within line {table.lines[-1]}. Download it again.")
-        parts = table.groups(code).items()
+        parts = rows_where(table, options).groups(code).items()
         return [
             Station(code, f"ANA {code}", partial(_read, part, options), agency=True) for code, part in parts
         ]
@@ -57,12 +59,12 @@ def _read(table: Table, options: Options) -> Reading:
         remarks.notes.append("The file has no daily values, so its monthly means were used.")
         days = table.numbers([table.header.index("media")], options, remarks, habit)[0][:, None]
 
-    kept = _one_row_per_month(table, months, days, remarks)
+    kept = _one_row_per_month(table, months, days, options, remarks)
     stamps = months[kept] if monthly_only else spread_over_days(months[kept])
     values = days[kept].ravel()
     if not monthly_only:
         values[np.isnat(stamps) & np.repeat(~np.isnat(months[kept]), 31)] = np.nan  # filler for 30 February
-        _describe_flags(table, kept, values, remarks)
+        _describe_flags(table, kept, values, options.covers(stamps), remarks)
     lines = np.repeat(np.array(table.lines)[kept], days.shape[1])
     return Reading(FORMAT, stamps, values, lines, remarks, parse_unit("m3/s"))
 
@@ -72,7 +74,9 @@ def _flags(table: Table, heading: str) -> np.ndarray:
     return np.array([text[:1] for text in column])
 
 
-def _one_row_per_month(table: Table, months: np.ndarray, days: np.ndarray, remarks: Remarks) -> np.ndarray:
+def _one_row_per_month(
+    table: Table, months: np.ndarray, days: np.ndarray, options: Options, remarks: Remarks
+) -> np.ndarray:
     """Reviewed rows win over raw ones, daily means over single readings, and then the later row."""
     reviewed = _flags(table, "nivelconsistencia") == "2"
     rows = pd.DataFrame(
@@ -90,21 +94,32 @@ def _one_row_per_month(table: Table, months: np.ndarray, days: np.ndarray, remar
     versions = (
         pd.DataFrame(days[best.index]).assign(month=best["month"].to_numpy()).drop_duplicates()["month"]
     )
-    if len(conflicts := np.unique(versions[versions.duplicated()]).astype("datetime64[M]")):
+    conflicts = np.unique(versions[versions.duplicated()]).astype("datetime64[M]")
+    if len(conflicts := conflicts[options.covers(conflicts)]):
         remarks.warnings.append(
-            f"Duplicate rows at the same level of review disagree in {count(len(conflicts), 'month')} "
-            f"({some(conflicts)}); the later row in the file was kept."
+            message(
+                "Duplicate rows at the same level of review disagree in {number} ({months}); the later row "
+                "in the file was kept.",
+                number=count(len(conflicts), "month"),
+                months=some(conflicts),
+            )
         )
     return kept
 
 
-def _describe_flags(table: Table, kept: np.ndarray, values: np.ndarray, remarks: Remarks) -> None:
+def _describe_flags(
+    table: Table, kept: np.ndarray, values: np.ndarray, inside: np.ndarray, remarks: Remarks
+) -> None:
     status = np.column_stack([_flags(table, f"{day}status") for day in _DAYS])[kept].ravel()
+    status[~inside] = ""
     for flag, meaning in (("2", "estimated"), ("3", "doubtful")):
         if days := int(((status == flag) & ~np.isnan(values)).sum()):
             remarks.notes.append(f"Values that ANA marks as {meaning} were kept: {count(days, 'day')}.")
     if days := int(((status == "4") & np.isnan(values)).sum()):
         remarks.warnings.append(
-            f"The gauge is marked dry, with no flow given, on {count(days, 'day')}. These count as missing, "
-            "though the flow was probably small or zero."
+            message(
+                "The gauge is marked dry, with no flow given, on {days}. These count as missing, though the "
+                "flow was probably small or zero.",
+                days=count(days, "day"),
+            )
         )

@@ -1,22 +1,24 @@
-"""Tables with a row per date: which column is the flow, and which rows belong to which station."""
+"""Tables with a row per date: which column is the flow, and reading it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from hydrolib.errors import InputError
-from hydrolib.records.cells import has_digit, is_number
+from hydrolib.messages import message
+from hydrolib.records.cells import has_digit
 from hydrolib.records.dates import split_date
+from hydrolib.records.formats.rows import one_series, repeats, rows_where, split_stations
 from hydrolib.records.formats.table import Table, cell
-from hydrolib.records.formats.titles import basin_area, flow_unit, refuse_other_variable, station_name
+from hydrolib.records.formats.titles import basin_area, flow_unit, refuse_other_variable
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, some
 from hydrolib.records.series import Reading, Station
 from hydrolib.records.units import find_unit, parse_unit
-from hydrolib.records.words import MONTH_NUMBERS, fold, is_summary, role, tidy, tokens
+from hydrolib.records.words import fold, is_mean_flow, is_natural, is_summary, nearest, role, tokens
 
 
 @dataclass(frozen=True)
@@ -32,33 +34,26 @@ class Layout:
 
 def long_stations(table: Table, options: Options, layout: Layout | None = None) -> list[Station]:
     """The stations of a table: one per value of its station column, or one per column of flows."""
-    table, layout = table.where(options), layout or Layout()
+    layout = layout or Layout()
     roles = ["date" if i in table.when.values() else role(text) for i, text in enumerate(table.header)]
     _check_fit(table, roles, options)
-    days = _day_columns(table.header)
+    table, days = rows_where(table, options), _day_columns(table.header)
     columns = [] if days else _flow_columns(table, roles, options, layout)
-    stations = []
-    for code, name, part in _split_stations(table, roles):
+    free = [i for i in range(len(roles)) if i not in {*table.when.values(), *days, *columns}]
+    natural = [i for i in columns if is_natural(table.header[i])]
+
+    def stations_of(part: Table) -> Iterator[Station]:
         if days:
-            read = partial(_read_days, part, days, options, layout)
-            stations.append(Station(code, name, read, layout.agency))
+            yield Station(None, None, partial(_read_days, part, days, free, options, layout), layout.agency)
         for column in columns:
-            read = partial(_read, part, roles, column, options, layout)
-            heading = _label(table, column)
+            read = partial(_read, part, roles, column, free, options, layout)
             if len(columns) > 1:
-                stations.append(Station(f"{code} {heading}" if code else heading, None, read, layout.agency))
-                continue
-            is_river = options.column is not None and roles[column] == "unknown"
-            stations.append(
-                Station(code, name or (table.header[column] if is_river else None), read, layout.agency)
-            )
-    return stations
+                yield Station(table.label(column), None, read, layout.agency, default=natural == [column])
+            else:
+                is_river = options.column is not None and roles[column] == "unknown"
+                yield Station(None, table.header[column] if is_river else None, read, layout.agency)
 
-
-def _label(table: Table, column: int) -> str:
-    heading = tidy(table.header[column])
-    unique = heading and table.header.count(table.header[column]) == 1
-    return heading if unique else f"{heading or 'column'} {column + 1}"
+    return split_stations(table, free, stations_of)
 
 
 def _check_fit(table: Table, roles: list[str], options: Options) -> None:
@@ -95,53 +90,25 @@ def _spills(table: Table, column: int) -> bool:
     return split > len(table.rows) / 2 and not any("." in text for text in table.column(column))
 
 
-def _split_stations(table: Table, roles: list[str]) -> list[tuple[str | None, str | None, Table]]:
-    """The code, name and rows of each station of a table."""
-
-    def find(wanted: str) -> int | None:
-        # A column that changes on every row counts rows, or holds the flows of a column headed "River".
-        columns = (i for i, found in enumerate(roles) if found == wanted)
-        return next((i for i in columns if _repeats(table.column(i))), None)
-
-    codes, names = find("station"), find("name")
-    if codes is None and (bare := find("code")) is not None:
-        # "Code" may as well head a column of quality flags, unless the dates repeat.
-        dates = {tuple(cell(row, i) for i in table.when.values()) for row in table.rows}
-        codes = bare if len(dates) < 0.9 * len(table.rows) or names is not None else None
-    key = names if codes is None else codes
-    if key is None:
-        return [(None, station_name(table.titles), table)]
-    found = []
-    for code, part in table.groups(key).items():
-        name = None if names is None else cell(part.rows[0], names)
-        found.append((code or None, name or (station_name(table.titles) if not code else None), part))
-    return found
-
-
-def _repeats(cells: list[str]) -> bool:
-    values = set(cells) - {""}
-    numbers = [text for text in values if is_number(text)]
-    if all(fold(text) in MONTH_NUMBERS for text in values):
-        return False
-    return all(map(str.isdigit, numbers)) and len(numbers) <= max(len(cells) / 2, 1)
-
-
 def _flow_columns(table: Table, roles: list[str], options: Options, layout: Layout) -> list[int]:
     header = table.header
     free = [i for i, found in enumerate(roles) if i not in table.when.values()]
     if options.column is not None:
         wanted = fold(str(options.column)).strip()
         tests: list[Callable[[int], bool]] = [
-            lambda i: wanted in (fold(header[i]), fold(_label(table, i))),
+            lambda i: wanted in (fold(header[i]), fold(table.label(i))),
             lambda i: wanted == str(i + 1),
             lambda i: not wanted.isdigit() and wanted in fold(header[i]),
         ]
         for test in tests:
             if len(found := list(filter(test, free))) == 1:
                 return found
-        if "variable" not in roles:
-            choices = some([_label(table, i) for i in free], 45)
-            raise InputError(f"--column {options.column} does not name one column. There are: {choices}.")
+        if not any(wanted in map(fold, set(table.column(i))) for i in free if roles[i] == "variable"):
+            choices = some(nearest(wanted, [table.label(i) for i in free]), 45)
+            raise InputError(
+                f"--column {options.column} does not name one column. Give its position, counting from 1, or "
+                f"one of these, likeliest first: {choices}."
+            )
     if layout.flow and (found := [i for i in free if re.fullmatch(layout.flow, fold(header[i]))]):
         return found
 
@@ -153,6 +120,9 @@ def _flow_columns(table: Table, roles: list[str], options: Options, layout: Layo
     ]
     unnamed = [i for i in filled if roles[i] == "unknown" and not _counts_rows(table, i)]
     named = [i for i in named if i in filled] or named
+    # Whole numbers that repeat before the dates are stations' codes.
+    first = min(table.when.values())
+    unnamed = [i for i in unnamed if i > first or not repeats(table.column(i))] or unnamed
     # A depth beside a rate is the same flow again, and would need the area.
     rates = [i for i in named if not ((unit := find_unit(header[i])) and unit.per_km2)]
     if layout.flow is None:
@@ -160,11 +130,11 @@ def _flow_columns(table: Table, roles: list[str], options: Options, layout: Layo
             sorted(with_unit + (rates or named)),
             [i for i in filled if roles[i] == "value"],
             [i for i in unnamed if not is_summary(header[i])] or unnamed,
-            [i for i in filled if roles[i] in ("date", "station") and not _repeats(table.column(i))],
+            [i for i in filled if roles[i] in ("date", "station") and not repeats(table.column(i))],
         ):
             if found:
                 return found
-    choices = some([_label(table, i) for i in free], 45) or "only the dates"
+    choices = some([table.label(i) for i in free], 45) or "only the dates"
     raise InputError(f"No column of flows was found; the table has: {choices}. Name one with --column.")
 
 
@@ -181,39 +151,22 @@ def _counts_rows(table: Table, column: int) -> bool:
     return column == 0 and (in_order or (not table.header[0] and all(map(str.isdigit, cells))))
 
 
-def _flow_rows(table: Table, roles: list[str], options: Options) -> tuple[Table, list[str]]:
-    """The rows that hold flow, where a column names each row's variable, and that variable's names."""
-    labels = []
-    for column in (i for i, found in enumerate(roles) if found == "variable"):
-        parts = table.groups(column, lambda text: fold(tidy(text)).rstrip("."))
-        chosen = [name for name in parts if fold(name) == fold(str(options.column))]
-        chosen = chosen or [name for name in parts if role(name) == "flow"]
-        if not chosen and len(parts) == 1 and role(next(iter(parts))) in ("unknown", "value"):
-            chosen = [name for name in parts if not name.isdigit() and "flow" in roles]
-        if len(chosen) != 1:
-            if "flow" in roles and len(parts) == 1:
-                continue
-            raise InputError(
-                f"The column {table.header[column]!r} lists {some(list(parts), 12)}, and not exactly "
-                "one of these is a mean flow. Download mean flows, or name the one to use with --column."
-            )
-        table = parts[chosen[0]]
-        labels.append(chosen[0])
-        if fold(chosen[0]) == fold(str(options.column)):
-            break
-    return table, labels
-
-
-def _read(table: Table, roles: list[str], column: int, options: Options, layout: Layout) -> Reading:
-    table, labels = _flow_rows(table, roles, options)
-    remarks = table.new_remarks()
-    heading, labels = table.header[column], [*labels, table.header[column]]
+def _read(
+    table: Table, roles: list[str], column: int, free: list[int], options: Options, layout: Layout
+) -> Reading:
+    remarks, heading = table.new_remarks(), table.header[column]
+    table, labels = one_series(table, free, options, remarks)
+    headed = roles[column] == "flow" or bool(labels) or bool(find_unit(heading))
+    refuse_other_variable(table.titles, options, headed)
+    labels.append(heading)
     if not cell(table.header, column + 1) and find_unit(cell(table.rows[0], column + 1)):
         labels += [f"({text})" for text in set(table.column(column + 1)) if text]
-    if roles[column] != "flow" and "variable" not in roles and not find_unit(heading):
-        refuse_other_variable(table.titles, options)
     if len(table.header) > len(table.when) + 1 and heading != "flow":
-        remarks.notes.append(f"The flow is the column {_label(table, column)!r}.")
+        remarks.notes.append(f"The flow is the column {table.label(column)!r}.")
+    if options.column is None and is_natural(heading) and roles.count("flow") > 1:
+        remarks.notes.append(
+            "The natural flow was preferred to the table's other flows. --column takes those."
+        )
 
     reading = read_columns(table, [column], table.stamps(options, remarks), labels, remarks, options, layout)
     rains = [i for i, found in enumerate(roles) if found == "rain" and i != column]
@@ -236,10 +189,20 @@ def read_columns(
     # An agency ends every line; a person may not, but fills the row.
     if table.stops_by(max(columns)) and (layout.agency or len(table.rows[-1]) < len(table.header)):
         remarks.warnings.append(
-            f"The file stops within line {table.lines[-1]}. If it was cut short, its last value may be wrong."
+            message(
+                "The file stops within line {line}. If it was cut short, its last value may be wrong.",
+                line=table.lines[-1],
+            )
         )
     for i in (i for i, text in enumerate(table.header) if role(text) == "unit"):
         marks += [f"({text})" for text in set(table.column(i)) if text]
+    for label in labels:
+        if is_mean_flow(label) is False:  # it took an option to come this far
+            remarks.warnings.append(
+                message(
+                    "{label!r} was read as mean flow, as asked, but seems to be something else.", label=label
+                )
+            )
     unit = flow_unit(labels + marks, [] if layout.unit else table.titles, options, remarks)
     unit = unit or (parse_unit(layout.unit) if layout.unit else None)
     if not (unit or options.unit) and {"volume", "volumen", "vol"} & set(tokens(" ".join(labels))):
@@ -253,7 +216,10 @@ def _rain(table: Table, column: int, options: Options, layout: Layout, remarks: 
     try:
         rain, _ = table.numbers([column], options, Remarks(), layout.decimal)
     except InputError as error:
-        remarks.warnings.append(f"The rainfall in {heading!r} was left out. {error}")
+        remarks.warnings.append(
+            message("The rainfall in {heading!r} could not be read, and was left out.", heading=heading)
+        )
+        remarks.notes.append(f"In {heading!r}: {error}")
         return None
     inches = re.search(r"(?<![a-z])in(?:ch|ches)?[)\]]?$", fold(heading)) is not None
     remarks.notes.append(f"Rainfall is the column {heading!r}, in {'inches' if inches else 'mm'} per row.")
@@ -274,9 +240,12 @@ def spread_over_days(months: np.ndarray) -> np.ndarray:
     return np.where(days.astype("datetime64[M]") == months, days, np.array("NaT", days.dtype)).ravel()
 
 
-def _read_days(table: Table, columns: list[int], options: Options, layout: Layout) -> Reading:
+def _read_days(
+    table: Table, columns: list[int], free: list[int], options: Options, layout: Layout
+) -> Reading:
     remarks = table.new_remarks()
-    refuse_other_variable([*table.titles, table.header[columns[0]]], options)
+    table, labels = one_series(table, free, options, remarks)
+    refuse_other_variable([*table.titles, table.header[columns[0]]], options, bool(labels))
     stamps = spread_over_days(table.stamps(options, remarks))
     layout = replace(layout, format="table, a row per month and a column per day")
-    return read_columns(table, columns, stamps, [], remarks, options, layout)
+    return read_columns(table, columns, stamps, labels, remarks, options, layout)

@@ -10,6 +10,7 @@ from hydrolib.errors import InputError
 from hydrolib.records.dates import make_stamps
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats.long import Layout
+from hydrolib.records.formats.rows import rows_where
 from hydrolib.records.formats.table import NoTable, Table
 from hydrolib.records.formats.wide import read_months, wide_stations
 from hydrolib.records.options import Options
@@ -41,9 +42,11 @@ def binary_stations(sheet: Sheet, options: Options) -> list[Station]:
     values = np.frombuffer(sheet.binary, "<i4") if widths else np.array([])
     if not widths or np.abs(values.astype(float)).max() > 1e6:
         raise NoTable(
-            "The file is neither text, an .xlsx workbook, a zip archive, nor a whole ONS binary file of 320 "
+            "The file is neither text, a workbook, a zip archive, nor a whole ONS binary file of 320 "
             "or 600 posts a month. Save the table as CSV."
         )
+    if options.where:
+        raise InputError("An ONS binary file has no columns for --where. Use --station, --from and --to.")
 
     def roughness(posts: int) -> float:
         # The file does not store its width. At the right one, a post resembles itself a month later.
@@ -76,7 +79,7 @@ def text_stations(sheet: Sheet, options: Options) -> list[Station]:
     for row, line in zip(sheet.rows, sheet.lines, strict=True):
         if not pattern.fullmatch(" ".join(row)):
             raise InputError(f"Line {line} is not a post, a year and twelve flows, as ONS text files have.")
-    table = Table(sheet, [""] * 14, [], {"year": 1}, sheet.rows, sheet.lines)
+    table = rows_where(Table(sheet, [""] * 14, [], {"year": 1}, sheet.rows, sheet.lines), options)
     months = dict(enumerate(range(1, 13), 2))
     return [
         _post(post, None, partial(read_months, part, months, options, Layout("ONS text", agency=True)))

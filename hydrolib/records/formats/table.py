@@ -4,17 +4,19 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.cells import has_digit, is_number, parse_numbers
-from hydrolib.records.dates import calendar_years, is_year, make_stamps, parse_dates, split_date
+from hydrolib.records.dates import calendar_years, is_year, local_days, make_stamps, parse_dates, split_date
 from hydrolib.records.files import Sheet
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, count, some
 from hydrolib.records.units import find_unit, states_a_unit
-from hydrolib.records.words import fold, is_summary, is_water_year, month_number, role, tidy
+from hydrolib.records.words import is_summary, is_water_year, month_number, role, tidy, tokens
 
 HEAD = 300  # rows searched for a header
 _COMMENT = re.compile(r"//|#(?!N/[AD]$|[A-Z/0]+[!?]$|#+$)")  # a spreadsheet's #REF! is a lost date
@@ -40,35 +42,35 @@ class Table:
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     remarks: Remarks = field(default_factory=Remarks)
+    settled: frozenset[int] = frozenset()  # the columns that --where has named
+    joined: frozenset[int] = frozenset()  # those whose values it has made one series
+
+    def label(self, column: int) -> str:
+        """A column's heading, with its position if that is blank or not unique."""
+        heading = tidy(self.header[column])
+        unique = heading and self.header.count(self.header[column]) == 1
+        return heading if unique else f"{heading or 'column'} {column + 1}"
 
     def column(self, column: int) -> list[str]:
         """The cells of one column."""
         return [row[column] if column < len(row) else "" for row in self.rows]
 
+    def filled_down(self, column: int) -> list[str]:
+        """The cells of one column, where a blank continues the value above it as a merged cell does."""
+        above = ""
+        return [above := text or above for text in self.column(column)]
+
     def groups(self, column: int, spelling: Callable[[str], str] = tidy) -> dict[str, "Table"]:
-        """The table split by the values of a column; a blank continues the value above it."""
+        """The table split by the values of a column."""
         parts: dict[str, Table] = {}
-        key = ""
-        for row, line in zip(self.rows, self.lines, strict=True):
-            key = spelling(cell(row, column)) or key
+        for key, row, line in zip(
+            map(spelling, self.filled_down(column)), self.rows, self.lines, strict=True
+        ):
             if key not in parts:
                 parts[key] = replace(self, rows=[], lines=[])
             parts[key].rows.append(row)
             parts[key].lines.append(line)
         return parts
-
-    def where(self, options: Options) -> "Table":
-        """The rows that ``--where`` asks for."""
-        table = self
-        for heading, value in options.where:
-            names = [fold(text) or str(i + 1) for i, text in enumerate(self.header)]
-            if fold(heading) not in names:
-                raise InputError(f"--where {heading} does not name a column. There are: {some(names, 45)}.")
-            parts = table.groups(names.index(fold(heading)), fold)
-            if fold(value) not in parts:
-                raise InputError(f"No row has {heading}={value}. The column holds: {some(list(parts), 12)}.")
-            table = parts[fold(value)]
-        return table
 
     def check_width(self, width: int) -> None:
         """Refuse a row that has numbers beyond the header, since its values may sit in the wrong columns."""
@@ -97,7 +99,9 @@ class Table:
     def stamps(self, options: Options, remarks: Remarks) -> np.ndarray:
         """The date of each row."""
         if "date" in self.when:
-            return parse_dates(self.column(self.when["date"]), self.lines, options, remarks)
+            cells = self.column(self.when["date"])
+            stamps = parse_dates(cells, self.lines, options, remarks)
+            return local_days(stamps, f"{self.header[self.when['date']]} {cells[0]}", remarks)
         labels = self.column(self.when["year"])
         month = np.array([month_number(text) for text in self.column(self.when["month"])])
         heading = self.header[self.when["year"]]
@@ -116,6 +120,7 @@ class Table:
         sheet, year, label = self.sheet, self.when.get("year"), ""
         skipped = 0
         undated: list[tuple[int, str]] = []
+        other_header = ""
         for row, line in zip(sheet.rows[start:], sheet.lines[start:], strict=True):
             # Under a merged cell, the year is written once.
             if year is not None and len(self.when) > 1 and year < len(row) and not row[year]:
@@ -126,6 +131,11 @@ class Table:
                         f"Line {undated[0][0]} has a value but no readable date: {undated[0][1][:80]!r}. "
                         "Correct it, or delete the line."
                     )
+                if other_header:
+                    raise InputError(
+                        f"Another table starts at {other_header}. Give each its own file or worksheet or, "
+                        "if it continues the series above, delete that line."
+                    )
                 label = "" if year is None else row[year]
                 self.rows.append(row)
                 self.lines.append(line)
@@ -134,6 +144,8 @@ class Table:
             if _COMMENT.match(row[0]) or row == sheet.rows[start - 1] or not any(map(is_number, values)):
                 if row[0].lower().startswith(("<!doctype", "<html")):
                     break  # BDHI appends its web page to the data
+                if self.rows and row not in sheet.rows[:start] and self._heads_other_series(row):
+                    other_header = f"line {line}, {sheet.text(row)[:80]!r}"
                 self.titles.append(sheet.text(row))
             elif any(is_summary(text) for text in row[: max(self.when.values()) + 1]):
                 skipped += 1
@@ -142,12 +154,22 @@ class Table:
         if skipped:
             self.remarks.notes.append(f"Totals and other summaries were skipped in {count(skipped, 'row')}.")
         if undated:
-            lines = [f"{line} ({text[:40]!r})" for line, text in undated]
+            lines = some([f"{line} ({text[:40]!r})" for line, text in undated])
             self.remarks.warnings.append(
-                f"Lines after the table have no date and were skipped: {some(lines)}."
+                message("Lines after the table have no date and were skipped: {lines}.", lines=lines)
             )
         if not self.rows:
             raise NoTable("The table has a header but no rows of data.")
+
+    def _heads_other_series(self, row: list[str]) -> bool:
+        """Whether a row repeats the heading of the dates, and beside it names other things."""
+
+        def sense(text: str) -> object:
+            return (find_unit(text), states_a_unit(text)) if role(text) == "flow" else "".join(tokens(text))
+
+        same = [not text or sense(text) == sense(cell(self.header, i)) for i, text in enumerate(row)]
+        first = min(self.when.values())
+        return _is_about_dates(cell(row, first)) and same[first] and not all(same)
 
     def stops_by(self, column: int) -> bool:
         """Whether the file stops without a line break in this column of the last row, or before it."""
@@ -177,6 +199,8 @@ def find_table(sheet: Sheet) -> Table:
     for when in _date_columns(sheet, sample):
         is_dated = partial(_is_dated, when)
         dated = [is_dated(row) for row in sheet.rows[: HEAD + 1]]
+        preamble = _preamble(sheet, when, dated)
+        listed, dated[:preamble] = sum(dated[:preamble]), [False] * preamble
         # A title may hold a date too, but seldom two titles in a row.
         start = next((i for i in range(len(dated)) if all(dated[i : i + 2])), None)
         if start is not None and sum(map(is_dated, sample)) >= min(0.2 * len(sample), 10):
@@ -193,11 +217,40 @@ def find_table(sheet: Sheet) -> Table:
     )
     if heading > start and not any(map(is_number, sheet.rows[start][column + 1 :])):
         start = heading + 1 if any(dated[heading + 1 : heading + 2]) else start
-    header, top, start = _header(sheet, when, start, dated)
+    header, top, start = _header(sheet, when, start, dated, preamble)
     header += [""] * (max(when.values()) + 1 - len(header))
     table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
     table.take_rows(start, is_dated)
+    if listed:
+        table.remarks.notes.append(f"Above the table, {count(listed, 'dated line')} counted as titles.")
     return table
+
+
+def _preamble(sheet: Sheet, when: dict[str, int], dated: list[bool]) -> int:
+    """How many rows it takes to pass any dated list above the table, such as that of the gauge's zeros.
+
+    Such a list lies between texts, and its dates are years apart or spelt otherwise than the table's.
+    """
+    runs = [list(rows) for _, rows in groupby(range(len(dated)), dated.__getitem__)]
+    body, first = max(runs, key=lambda run: len(run) * dated[run[0]]), min(when.values())
+    end = 0
+    for run, below in pairwise(runs[1:]):
+        if not dated[run[0]]:
+            continue
+        above = sheet.rows[run[0] - 1]
+        texts = [sheet.rows[i] for i in below if sheet.rows[i] != above]
+        headed = _is_about_dates(cell(above, first)) and (len(run) == 1 or "flow" in map(role, above))
+        closed = any(
+            _is_about_dates(cell(row, first)) or (":" in sheet.text(row) and not headed) for row in texts
+        )
+        dates = [" ".join(cell(sheet.rows[i], column) for column in when.values()) for i in [*run, body[0]]]
+        years = [re.findall(r"\d{4}", date)[:1] for date in dates]
+        apart = sum(one != other for one, other in pairwise(years)) > len(run) / 2
+        unlike = (":" in dates[0]) != (":" in dates[-1]) or (len(run) == 1 and above[0].endswith(":"))
+        if not (run[0] < body[0] and closed and (apart or unlike)):
+            break
+        end = run[-1] + 1
+    return end
 
 
 def _date_columns(sheet: Sheet, sample: list[list[str]]) -> Iterator[dict[str, int]]:
@@ -242,20 +295,47 @@ def _dates_by_heading(sheet: Sheet) -> list[dict[str, int]]:
 
 
 def _dates_by_position(sample: list[list[str]]) -> list[dict[str, int]]:
-    """Without headings: year, month and perhaps day side by side, or a first column like 19310101."""
+    """Without headings: year, month and perhaps day side by side, or a column like 19310101.
+
+    A station's code may come first.
+    """
 
     def mostly(column: int, pattern: str) -> bool:
-        return sum(bool(re.fullmatch(pattern, cell(row, column))) for row in sample) > len(sample) / 2
+        found = (re.fullmatch(pattern, cell(row, column)) for row in sample)
+        return column >= 0 and sum(map(bool, found)) > len(sample) / 2
 
-    for year in (0, 1):
-        months = mostly(year + 1, r"0?[1-9]|1[0-2]|[^\W\d]{3,10}\.?")
-        if mostly(year, r"[12]\d{3}") and months and any(cell(row, year + 2) for row in sample):
+    def is_month(column: int) -> bool:
+        return mostly(column, r"0?[1-9]|1[0-2]|[^\W\d]{3,10}\.?") and any(
+            month_number(cell(row, column)) for row in sample
+        )
+
+    def is_day(column: int) -> bool:
+        """Before the year, a small number may also be a station's."""
+        days = {cell(row, column).lstrip("0") for row in sample}
+        return mostly(column, r"[0-3]?\d") and (len(days) > min(12, len(sample) / 2) or days == {"1"})
+
+    years = [column for column in range(4) if mostly(column, r"[12]\d{3}")]
+    for year in years:
+        if year < 2 and is_month(year + 1) and any(cell(row, year + 2) for row in sample):
             daily = mostly(year + 2, r"[0-3]?\d") and mostly(year + 3, r".+")
             return [{"year": year, "month": year + 1} | ({"day": year + 2} if daily else {})]
-    return [{"date": 0}] if mostly(0, r"[12]\d{3}(?:[01]\d(?:[0-3]\d)?|\.[01]\d)|[01]\d\.[12]\d{3}") else []
+    for year in reversed(years):
+        orders = [(year - 1, year - 2), (year - 2, year - 1)]
+        # Of two columns that could be months, the one that never changes is the first of the month.
+        orders.sort(key=lambda order: -len({cell(row, max(order[0], 0)) for row in sample}))
+        for month, day in orders:
+            if is_month(month) and is_day(day):
+                return [{"year": year, "month": month, "day": day}]
+        if is_month(year - 1):
+            return [{"year": year, "month": year - 1}]
+    compact = r"[12]\d{3}(?:[01]\d(?:[0-3]\d(?:\d\d){0,3})?|\.[01]\d)|[01]\d\.[12]\d{3}"
+    columns = [column for column in (0, 1) if mostly(column, compact)]
+    return [{"date": max(columns, key=lambda i: len({cell(row, i) for row in sample}))}] if columns else []
 
 
-def _header(sheet: Sheet, when: dict[str, int], start: int, dated: list[bool]) -> tuple[list[str], int, int]:
+def _header(
+    sheet: Sheet, when: dict[str, int], start: int, dated: list[bool], preamble: int
+) -> tuple[list[str], int, int]:
     """The header, the row where it begins, and the first row under it."""
     first = min(when.values())
     width = max(map(len, sheet.rows[start : start + HEAD]))
@@ -265,11 +345,15 @@ def _header(sheet: Sheet, when: dict[str, int], start: int, dated: list[bool]) -
         others = any(re.search(r"\w", text) for column, text in enumerate(row) if column != first)
         if _is_about_dates(label):
             return others
-        is_remark = row[0].startswith("#") or (sheet.separator == " " and len(row) != width)
+        is_remark = (
+            row[0].startswith("#") or row[0].endswith(":") or (sheet.separator == " " and len(row) != width)
+        )
         has_values = any(is_number(text) and not text.isdigit() for text in row)
         return others and not (dated[i] or has_digit(label) or is_summary(label) or is_remark or has_values)
 
-    found = [i for i in range(max(start - 12, 0), start) if is_heading(i)]
+    found = [i for i in range(max(start - 12, preamble), start) if is_heading(i)]
+    if re.fullmatch(r"\D+:", sheet.text(sheet.rows[start - 1])):  # "Values:" closes a list of facts
+        found = [i for i in found if _is_about_dates(cell(sheet.rows[i], first))]
     if not found:
         top = next((i for i in range(start) if dated[i] and len(sheet.rows[i]) == width), start)
         return [""] * width, top, top

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from hydrolib.errors import InputError
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, some
-from hydrolib.records.units import POWER, Unit, find_unit, states_a_unit
-from hydrolib.records.words import MEANS, fold, role, tokens
+from hydrolib.records.units import POWER, Unit, find_unit, other_measure, states_a_unit
+from hydrolib.records.words import MEANS, fold, role, spell_code, tokens
 
 # "Storage 21,000 hm³" is a quantity, not the unit of the table; "in 1000 m³" and "1931-1970 hm³" may be.
 _QUANTITY = re.compile(
@@ -15,7 +15,11 @@ _QUANTITY = re.compile(
     r"\d[\d.,]* ?(?:mm|[hk]?m[3³]|ft[3³]|l/|cfs)\S*",
     re.IGNORECASE,
 )
-_STATION = r"station|site|esta[cç][aã]o|estaci[oó]n|posto"
+_STATION = r"station|site|esta[cç][aã]o|estaci[oó]n|posto|messstelle"
+_UNIT = r"units?(?: of measure)?|unidad(?:es?)?|unit[eé]|einheit"
+_VARIABLE = (
+    r"param[eè]t(?:er|re)|par[aáâ]metro|vari[aá][bv]le?|vari[aá]vel|statistic|transformation|exportzeitreihe"
+)
 
 
 def _statements(titles: Iterable[str], label: str) -> list[str]:
@@ -42,7 +46,10 @@ def station_name(titles: list[str]) -> str | None:
 def basin_area(titles: list[str]) -> float | None:
     """The area in km², if a title gives it in a form that can be read only one way."""
     for title in map(fold, titles[:300]):
-        match = re.search(r"\barea\b[a-z ]*(\(km.\))?[:=;,\s]+(\d+(?:[.,]\d\d?)?) *(km2)?$", title[:300])
+        match = re.search(
+            r"\b(?:area|einzugsgebiet)\b[a-z ]*([(\[]km.[)\]])?[:=;,\s]+(\d+(?:[.,]\d\d?)?) *(km2)?$",
+            title[:300],
+        )
         if match and (match[1] or match[3]):
             return float(match[2].replace(",", ".")) or None
     return None
@@ -56,6 +63,13 @@ def _is_caption(title: str) -> bool:
 
 def flow_unit(labels: list[str], titles: list[str], options: Options, remarks: Remarks) -> Unit | None:
     """The unit in the flow's own `labels` (its heading, its unit column), or else in the titles."""
+    if not any(find_unit(label) or states_a_unit(label) for label in labels):
+        codes = re.findall(r"(?<!\d)(?:00060|30208)(?!\d)", " ".join(labels))
+        declared = [f"({text.strip('()[] ')})" for text in _statements(titles, _UNIT)]
+        # Over a column of flows, a list of units may cover the stage too.
+        listed = "flow" in map(role, labels) and any(map(find_unit, declared))
+        declared = [] if listed else list(filter(other_measure, declared))
+        labels = [spell_code("parameter", code) for code in codes] or declared
     units = {unit for label in labels if (unit := find_unit(label))}
     unknown = [label for label in labels if states_a_unit(label) and not find_unit(label)]
     if not units and not unknown:
@@ -68,6 +82,11 @@ def flow_unit(labels: list[str], titles: list[str], options: Options, remarks: R
             remarks.notes.append(
                 f"The unit, {next(iter(units)).name}, is taken from the text around the table."
             )
+    if options.unit is None and unknown and (measure := other_measure(unknown[0])):
+        raise InputError(
+            f"The file gives {unknown[0][:80]!r}, and {measure} do not measure a flow. Download the "
+            "discharge, or choose it with --column or --where. If the label is wrong, set --unit."
+        )
     if options.unit is None and unknown:
         raise InputError(f"{unknown[0][:80]!r} does not give the flows a known unit. Set it with --unit.")
     if options.unit is None and len(units) > 1:
@@ -87,26 +106,40 @@ def _hints_at_a_unit(title: str) -> bool:
     )
 
 
-def refuse_other_variable(titles: list[str], options: Options) -> None:
-    """Refuse a table whose titles speak of rainfall, stage or extreme flows, and never of plain flow."""
-    others: list[str] = []
-    for title in titles[:300]:
+def refuse_other_variable(titles: list[str], options: Options, headed: bool = False) -> None:
+    """Refuse a table whose titles speak of rainfall, stage, storage or extremes, and never of plain flow.
+
+    Where the column is `headed` as a flow, only a line like ``Statistic: maximum`` can overrule that.
+    """
+    others = []
+    for text in _statements(titles[:300], _VARIABLE):
+        roles = {role(word) for word in tokens(text.replace("/min", "")) if word != "p"}
+        extreme = "extreme" in roles and MEANS.isdisjoint(tokens(text))
+        if extreme or (roles & {"rain", "not flow"} and not (headed or "flow" in roles)):
+            others.append(text)
+    others += [] if headed else _other_captions(titles[:300])
+    if others and options.unit is None:
+        raise InputError(
+            f"The titles speak of {others[0][:80]!r} and not of mean flow. "
+            "If these are mean flows, give their --unit."
+        )
+
+
+def _other_captions(titles: list[str]) -> list[str]:
+    others = []
+    for title in titles:
         words = tokens(title.replace("/min", ""))
         roles = {role(word) for word in words if word != "p"}
         unit = find_unit(title)
         if "extreme" in roles and MEANS.isdisjoint(words):
             if "flow" in roles and _is_caption(title):
                 others.append(title)
-        elif "flow" in roles or (unit and not unit.per_km2):
-            return
+        elif "flow" in roles or (unit and unit.time and not unit.per_km2):
+            return []
         elif (
             "rain" in roles
             or re.search(r"\bP ?\(mm\)", title)
             or ("not flow" in roles and "other" not in roles and _is_caption(title))
         ):
             others.append(title)
-    if others and options.unit is None:
-        raise InputError(
-            f"The titles speak of {others[0][:80]!r} and not of mean flow. "
-            "If these are mean flows, give their --unit."
-        )
+    return others

@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.cells import has_digit, is_number
 from hydrolib.records.dates import calendar_years, is_year, make_stamps
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats.long import Layout, read_columns
+from hydrolib.records.formats.rows import one_series, rows_where, split_stations
 from hydrolib.records.formats.table import HEAD, Table, cell
-from hydrolib.records.formats.titles import refuse_other_variable, station_name
+from hydrolib.records.formats.titles import refuse_other_variable
 from hydrolib.records.options import Options
 from hydrolib.records.series import Reading, Station
 from hydrolib.records.words import MONTH_NUMBERS, is_summary, month_number, role, tokens
@@ -23,34 +25,35 @@ _INITIALS = ("jfmamjjasond", "efmamjjasond")
 
 def wide_stations(sheet: Sheet, options: Options) -> list[Station]:
     """The stations of a year-by-month table, or none if the sheet is laid out otherwise."""
-    found = _by_header(sheet) or _transposed(sheet) or _without_header(sheet)
+    found = _by_header(sheet) or _transposed(sheet) or _without_header(sheet, 0) or _without_header(sheet, 1)
     if found is None:
         return []
     table, months = found
     _check_fit(table, months)
     # Stacked tables name their station beside the years.
-    labels = [i for i in range(min(months)) if i not in table.when.values() and any(table.column(i))]
-    labels = [
-        i for i in labels if role(cell(table.header, i)) in ("station", "name", "code") or _is_text(table, i)
-    ]
-    parts = _blocks(table, labels[0]) if labels else {"": table}
-    return [
-        Station(
-            code or None,
-            None if code else station_name(table.titles),
-            partial(read_months, part, months, options),
-        )
-        for code, part in parts.items()
-    ]
+    free = _labels(table, months)
+    named = (i for i in free if role(table.header[i]) in ("station", "name", "code") or _is_text(table, i))
+    key = next((i for i in named if role(table.header[i]) not in ("variable", "unit")), None)
+    if key is not None:
+        _name_blocks(table, key)
+    table = rows_where(table, options)
+
+    def stations_of(part: Table) -> list[Station]:
+        return [Station(None, None, partial(read_months, part, months, options))]
+
+    return split_stations(table, free, stations_of, None if key in table.joined else key)
 
 
-def _blocks(table: Table, label: int) -> dict[str, Table]:
-    """The table by station. A block that starts the years again without a name is a station of its own."""
+def _labels(table: Table, months: dict[int, int]) -> list[int]:
+    return [i for i in range(min(months)) if i not in table.when.values() and any(table.column(i))]
+
+
+def _name_blocks(table: Table, label: int) -> None:
+    """A block that starts the years again without a name is a station of its own."""
     year = table.when["year"]
     for above, row, line in zip(table.rows, table.rows[1:], table.lines[1:], strict=False):
         if label < year and not row[label] and row[year] == table.rows[0][year] != above[year]:
             row[label] = f"unnamed, line {line}"
-    return table.groups(label)
 
 
 def _is_text(table: Table, column: int) -> bool:
@@ -166,15 +169,17 @@ def _transposed(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
     return None
 
 
-def _without_header(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
-    """A year, twelve values, and perhaps their mean or total."""
+def _without_header(sheet: Sheet, year: int) -> tuple[Table, dict[int, int]] | None:
+    """A year in column `year`, after any station's code; twelve values; and perhaps their mean or total."""
 
     def fits(row: list[str]) -> bool:
-        return _is_long_year(row[0]) and sum(map(bool, row)) in (13, 14) and all(map(is_number, row[1:13]))
+        values = row[year + 1 :]
+        whole = sum(map(bool, values)) in (12, 13) and all(map(is_number, values[:12]))
+        return whole and _is_long_year(row[year])
 
-    start = next((i for i, row in enumerate(sheet.rows[:HEAD]) if _is_long_year(row[0])), None)
+    start = next((i for i, row in enumerate(sheet.rows[:HEAD]) if _is_long_year(cell(row, year))), None)
     sample = sheet.rows[start : HEAD if start is not None else 0]
-    years = [row[0] for row in sample if fits(row)]
+    years = [tuple(row[: year + 1]) for row in sample if fits(row)]
     if start is None or len(years) < len(sample) / 2 or len(set(years)) < 0.9 * len(years):
         return None
     above = sheet.rows[start - 1] if start else []
@@ -183,10 +188,13 @@ def _without_header(sheet: Sheet) -> tuple[Table, dict[int, int]] | None:
             f"Line {sheet.lines[start - 1]} does not name twelve different months over the values. Check its "
             "spelling: Jan to Dec, in English, Portuguese or Spanish, or 1 to 12."
         )
-    table = Table(sheet, [""] * 14, [sheet.text(row) for row in sheet.rows[:start]], {"year": 0})
-    table.take_rows(start, lambda row: is_year(row[0]))
-    table.remarks.warnings.append("The table has no header: the values were taken as January to December.")
-    return table, {month: month for month in range(1, 13)}
+    header = ["station"] * year + [""] * 14
+    table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:start]], {"year": year})
+    table.take_rows(start, lambda row: is_year(cell(row, year)))
+    table.remarks.warnings.append(
+        message("The table has no header: the values were taken as January to December.")
+    )
+    return table, {year + month: month for month in range(1, 13)}
 
 
 def _check_fit(table: Table, months: dict[int, int]) -> None:
@@ -207,8 +215,9 @@ def _check_fit(table: Table, months: dict[int, int]) -> None:
 def read_months(table: Table, months: dict[int, int], options: Options, layout: Layout = _LAYOUT) -> Reading:
     """The flows of a table with a row per year. `months` gives the month of each column."""
     remarks = table.new_remarks()
+    table, variable = one_series(table, _labels(table, months), options, remarks)
     table = replace(table, titles=[*table.titles, *table.header[: min(months)]])
-    refuse_other_variable(table.titles, options)
+    refuse_other_variable(table.titles, options, "flow" in map(role, variable))
     order = list(months.values())
     in_order = (np.diff(order) % 12 == 1).all()
     month = np.tile(order, len(table.rows))
@@ -217,5 +226,5 @@ def read_months(table: Table, months: dict[int, int], options: Options, layout: 
     year = calendar_years(labels, month, order[0] if in_order else 1, heading, options, remarks)
     days = table.days()
     stamps = make_stamps(year, month, None if days is None else np.repeat(days, 12))
-    headings = [table.header[i] for i in months]
+    headings = variable + [table.header[i] for i in months]
     return read_columns(table, list(months), stamps, headings, remarks, options, layout)

@@ -1,0 +1,231 @@
+"""Which rows of a table make one series. Different stations, variables and statistics are never joined."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from itertools import groupby
+
+from hydrolib.errors import InputError
+from hydrolib.records.cells import is_number
+from hydrolib.records.formats.table import NoTable, Table, cell
+from hydrolib.records.formats.titles import station_name
+from hydrolib.records.options import Options
+from hydrolib.records.remarks import Remarks, some
+from hydrolib.records.series import Station
+from hydrolib.records.words import (
+    MONTH_NUMBERS,
+    fold,
+    is_mean_flow,
+    is_status,
+    nearest,
+    plain,
+    role,
+    spell_code,
+    tidy,
+    tokens,
+)
+
+_NAMING = ("station", "code", "unknown")  # the roles of the columns that could name a series
+
+
+def rows_where(table: Table, options: Options) -> Table:
+    """The rows that ``--where`` asks for. Several values for one column admit any of them."""
+    asked: dict[int, list[tuple[bool, str]]] = {}
+    for heading, value in options.where:
+        column = _column_named(table, heading.removesuffix("!").strip())
+        asked.setdefault(column, []).append((heading.endswith("!"), value))
+    for column, values in asked.items():
+        merged = role(table.header[column]) in ("station", "name", "code", "variable")
+        cells = table.filled_down(column) if merged else table.column(column)
+        held = {text: plain(text) for text in cells}
+        wanted = {plain(value) for negated, value in values if not negated} or {"all"}
+        if absent := wanted - {"all", *held.values()}:
+            raise NoTable(
+                f"No row has {min(absent)!r} under {table.label(column)!r}. That column holds "
+                f"{some(nearest(min(absent), list(held)), 12)}."
+            )
+        wanted = wanted if wanted <= {*held.values()} else {*held.values()}
+        wanted -= {plain(value) for negated, value in values if negated}
+        kept = [i for i, text in enumerate(cells) if held[text] in wanted]
+        if not kept:
+            raise NoTable("--where leaves no row of the table.")
+        rows = [table.rows[i] for i in kept]
+        if merged:
+            rows = [[*row[:column], cells[i], *row[column + 1 :]] for i, row in zip(kept, rows, strict=True)]
+        table = replace(table, rows=rows, lines=[table.lines[i] for i in kept])
+    joined = {column for column, values in asked.items() if (False, "all") in values}
+    return replace(table, settled=frozenset(asked), joined=frozenset(joined))
+
+
+def _column_named(table: Table, name: str) -> int:
+    labels = [table.label(i) for i in range(len(table.header))]
+    for i, label in enumerate(labels):
+        if fold(name) == str(i + 1) or "".join(tokens(name)) == "".join(tokens(label)) != "":
+            return i
+    raise NoTable(f"--where {name} does not name a column. There are: {some(nearest(name, labels), 45)}.")
+
+
+def split_stations(
+    table: Table,
+    free: Collection[int],
+    stations_of: Callable[[Table], Iterable[Station]],
+    key: int | None = None,
+) -> list[Station]:
+    """What `stations_of` finds in each station's rows, under that station's code and name.
+
+    `free` are the columns that hold neither dates nor flows, and `key` the stations' column, if it is known.
+    """
+    key, names = _station_columns(table, free) if key is None else (key, None)
+    others = [i for i in free if role(table.header[i]) in _NAMING]
+    advice = ""
+    if key is not None and role(table.header[key]) not in ("station", "name"):
+        heading = table.label(key)
+        advice = f' If {heading!r} does not name stations, join them with --where "{heading}=all".'
+    stations = []
+    for code, part in ({"": table} if key is None else table.groups(key)).items():
+        name = cell(part.rows[0], names) if names is not None else None
+        name = name or (None if code else station_name(table.titles))
+        aliases = tuple(
+            cell(part.rows[0], i) for i in others if cell(part.rows[0], i) == cell(part.rows[-1], i)
+        )
+        aliases += (code,)
+        for one in stations_of(part):
+            if one.code:  # one of several columns
+                one.code = f"{code} {one.code}".strip()
+            else:
+                one.code, one.name = code or None, name or one.name
+            stations.append(replace(one, aliases=aliases, advice=advice))
+    return stations
+
+
+def _station_columns(table: Table, free: Collection[int]) -> tuple[int | None, int | None]:
+    """Which of the `free` columns tells the stations apart, and which holds their names."""
+
+    def headed(wanted: str) -> list[int]:
+        columns = [i for i in free if role(table.header[i]) == wanted and repeats(table.column(i))]
+        return [i for i in columns if i not in table.joined]
+
+    names = next(iter(headed("name")), None)
+    codes = headed("station") or [i for i in headed("code") if names is not None]
+    if codes:  # a site may have several gauges
+        return max(codes, key=lambda i: len(set(table.column(i)) - {""})), names
+    if names is not None:
+        return names, names
+    variables = _variable_columns(table, free)
+    # A sensor's number changes along with its name, and is no station.
+    parts = [table] if not variables else table.groups(variables[0]).values()
+    dividing = {i for part in parts for i in _dividing(part, free)} - set(variables)
+    return min(dividing, default=None), None
+
+
+def repeats(cells: list[str]) -> bool:
+    """Whether cells could name stations. Row numbers do not, nor the flows of a column headed "River"."""
+    values = set(cells) - {""}
+    numbers = [text for text in values if is_number(text)]
+    if all(fold(text) in MONTH_NUMBERS for text in values):
+        return False
+    return all(map(str.isdigit, numbers)) and len(numbers) <= max(len(cells) / 2, 1)
+
+
+def _dividing(table: Table, free: Collection[int]) -> list[int]:
+    """The unexplained columns that tell apart the rows of one date, or else cut the table into blocks."""
+    sample = replace(table, rows=table.rows[:: len(table.rows) // 500 + 1])
+    suspects = {
+        i: table.filled_down(i)
+        for i in free
+        if i not in table.settled
+        and role(table.header[i]) in _NAMING
+        and not any(re.search(r"^-?\d*[.,]\d+$|\d:\d\d", text) for text in set(sample.column(i)))
+    }
+    suspects = {
+        i: cells
+        for i, cells in suspects.items()
+        if 1 < len(set(cells)) <= len(cells) / 2 and repeats(cells) and not all(map(is_status, set(cells)))
+    }
+    if not suspects:
+        return []
+    clocks = [i for i in free if role(table.header[i]) in ("aside", "date")]
+    dates = list(zip(*map(table.column, [*table.when.values(), *clocks]), strict=True))
+    distinct = len(set(dates))
+    if len(set(zip(dates, *suspects.values(), strict=True))) > distinct + 0.9 * (len(dates) - distinct):
+        gains = {i: len(set(zip(dates, cells, strict=True))) for i, cells in suspects.items()}
+        return [i for i, gain in gains.items() if gain == max(gains.values())]
+    return [i for i in suspects if _in_blocks(table.column(i), dates)]
+
+
+def _in_blocks(cells: list[str], dates: list[tuple[str, ...]]) -> bool:
+    """Whether each value has one unbroken run of rows, and is not just the year or decade of its dates."""
+    if "" in cells or sum(1 for _ in groupby(cells)) > len(set(cells)):
+        return False
+    for text, date in zip(cells, dates, strict=True):
+        label, year = re.search(r"\d{4}", text), re.search(r"\d{4}", " ".join(date))
+        if not (label and year and -10 < int(label[0]) - int(year[0]) <= 1):
+            return True
+    return False
+
+
+def _variable_columns(table: Table, free: Collection[int]) -> list[int]:
+    """The columns that name each row's variable or statistic, by their heading or else by their cells."""
+    unknown = [i for i in free if role(table.header[i]) == "unknown"]
+    sample = replace(table, rows=table.rows[:: len(table.rows) // 500 + 1])
+    named = [
+        i
+        for i in unknown
+        if len(values := set(sample.column(i))) <= 20
+        and "" not in values
+        and (any(map(is_mean_flow, values)) or all(is_mean_flow(text) is False for text in values))
+    ]
+    # "Low flow" and "flood" may also be remarks on the days of one series.
+    named = [
+        i for i in named if i in table.settled or len(set(table.column(i))) == 1 or _dividing(table, [i])
+    ]
+    return [i for i in free if role(table.header[i]) == "variable" or i in named]
+
+
+def _meaning(table: Table, column: int, value: str) -> str:
+    """A code in words: from a legend such as ``Daily Discharge (m3/s) (PARAM = 1)``, or a known list."""
+    key = rf"\( *{re.escape(table.header[column])} *= *{re.escape(value)} *\)"
+    legends = (
+        re.search(rf"([^()]+(?:\([^()=]*\) *)?){key}", title[:500], re.I) for title in table.titles[:300]
+    )
+    legend = next(filter(None, legends), None)
+    return legend[1].strip().removeprefix("and ") if legend else spell_code(table.header[column], value)
+
+
+def one_series(
+    table: Table, free: Collection[int], options: Options, remarks: Remarks
+) -> tuple[Table, list[str]]:
+    """The rows of one station that hold its mean flow, and the words that name their variable."""
+    labels: list[str] = []
+    for column in _variable_columns(table, free):
+        heading = table.label(column)
+        parts = table.groups(column, lambda text: fold(tidy(text)).rstrip("."))
+        meanings = {value: _meaning(table, column, value) for value in parts}
+        if column in table.settled:
+            labels += meanings.values()
+            continue
+        asked = [value for value in parts if len(value) > 2 and value == fold(str(options.column))]
+        chosen = asked or [value for value in parts if is_mean_flow(meanings[value])]
+        if not chosen and len(parts) == 1 and is_mean_flow(*meanings.values()) is None:
+            chosen = list(parts) if "flow" in map(role, table.header) or "" in parts else []
+        if len(chosen) != 1:
+            amount = "more than one" if chosen else "none"
+            listed = [value if value == words else f"{value} ({words})" for value, words in meanings.items()]
+            raise InputError(
+                f"The column {heading!r} lists {some(listed, 12)}, and {amount} of these is a mean flow. "
+                "Download mean flows, or choose the rows, as in "
+                f'--where "{heading}={(chosen or list(parts))[0]}".'
+            )
+        if len(parts) > 1:
+            remarks.notes.append(f"Only the rows whose {heading!r} is {chosen[0]!r} were used.")
+        table = parts[chosen[0]]
+        labels.append(meanings[chosen[0]])
+        if asked:
+            break
+    for column in _dividing(table, free):
+        heading, values = table.label(column), list(table.groups(column))
+        raise InputError(
+            f"The column {heading!r} divides the rows into {some(values, 12)}, which may be other series. "
+            f'Choose one, as in --where "{heading}={values[0]}", or join them with --where "{heading}=all".'
+        )
+    return table, labels

@@ -1,0 +1,84 @@
+"""The worksheets of .xlsx, .xls and .ods workbooks, as rows of text cells."""
+
+import datetime as dt
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+from hydrolib.errors import InputError
+from hydrolib.records.cells import Exact
+
+Pages = Iterator[tuple[str, Iterator[list[str]]]]
+_ODS_TAG = re.compile(rb"<\w+:(?:covered-)?table(-row|-cell)?([\s/][^<>]*)?>")
+
+
+@contextmanager
+def reporting_damage() -> Iterator[None]:
+    """Turn what the parsers raise into advice. A panic in calamine is not even an Exception."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+            yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(
+            f"The workbook is damaged or has a password ({error}). Save it again, or as CSV."
+        ) from error
+
+
+def xlsx_pages(content: bytes) -> Pages:
+    """Each worksheet's name and rows. Unlike calamine, openpyxl streams, so a cap stops it in time."""
+    import openpyxl  # slow to import, and most files are text
+
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    for page in book.worksheets:
+        page.reset_dimensions()  # some programs store a wrong size
+        yield page.title, (list(map(_cell_text, row)) for row in page.iter_rows(values_only=True))
+
+
+def xls_or_ods_pages(content: bytes) -> Pages:
+    """Each worksheet's name and rows."""
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for name in book.sheet_names:
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        yield name, (_without_padding(list(map(_cell_text, row))) for row in rows)
+
+
+def ods_extent(xml: bytes) -> tuple[int, int]:
+    """The rows and cells that calamine would allocate for an .ods file, in which a few bytes can repeat."""
+    sizes, row, column = [(0, 0)], 0, 0
+    for tag in _ODS_TAG.finditer(xml):
+        part, attributes = tag[1], tag[2] or b""
+        repeated = re.search(rb"""-repeated\s*=\s*["'](\d{1,20})""", attributes)
+        times = int(repeated[1]) if repeated else 1
+        if part is None:
+            sizes, row = [*sizes, (0, 0)], 0
+        elif part == b"-row":
+            row, column = row + times, 0
+        else:
+            column += times
+            if b"value" in attributes:
+                sizes[-1] = row, max(sizes[-1][1], column)
+    return sum(rows for rows, _ in sizes), sum(rows * columns for rows, columns in sizes)
+
+
+def _without_padding(row: list[str]) -> list[str]:
+    while row and not row[-1]:
+        row.pop()
+    return row
+
+
+@lru_cache(maxsize=2**14, typed=True)  # repeated values then share their memory
+def _cell_text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return Exact(repr(value).removesuffix(".0"))
+    if isinstance(value, dt.datetime):
+        return value.isoformat(" ", "seconds")
+    if isinstance(value, dt.date):
+        return f"{value} 00:00:00"
+    return "" if value is None else str(value).strip()
