@@ -134,9 +134,9 @@ def station_labels(source: str | Path, **options: Any) -> list[str]:
 
 def _stations(source: str | Path, options: dict[str, Any]) -> list[Station]:
     given: dict[str, Any] = {field.name: options.get(field.name) for field in fields(Options)}
-    reading = Options(**given | {"where": conditions(given["where"])})
+    given["where"] = conditions(given["where"])
     with _naming(source):
-        return find_stations(_locate(source), reading)
+        return find_stations(_locate(source), Options(**given))
 
 
 @contextmanager

@@ -168,8 +168,5 @@ def choose_station(stations: list[Station], wanted: str | int | None) -> Station
 
 def station_label(station: Station) -> str:
     """A station's code and name, as far as its file gives them."""
-    return (
-        f"{station.code} ({station.name})"
-        if station.code and station.name
-        else station.code or station.name or ""
-    )
+    code, name = station.code or "", station.name or ""
+    return f"{code} ({name})" if code and name and code != name else code or name

@@ -46,7 +46,7 @@ _PLACE = _words(
     "station stations site gauge gage estacao estacion posto usina reservoir reservatorio embalse river rio "
     "location monitoring messstelle pegel"
 )
-_NATURAL = _words("natural naturalised naturalized naturalizada naturalizado naturais naturel unimpaired")
+_NATURAL = _words("nat natural naturalised naturalized naturalizada naturalizado naturais naturel unimpaired")
 _STATUS = _words(
     "a p e approved provisional estimated final preliminary raw checked unchecked validated observed "
     "measured filled bruto consistido observado estimado medido preenchido rellenado definitivo preliminar "
@@ -58,6 +58,8 @@ _CODES = {
     r"param.*=30208": "flow (m3/s)",
     r"param.*=0*65": "stage",
     r"param.*=0*10": "temperature",
+    r"parameter/parametre=(?:6|47)": "flow (m3/s)",
+    r"parameter/parametre=(?:3|46)": "stage",
     r"stat.*=0*1": "maximum",
     r"stat.*=0*2": "minimum",
     r"stat.*=0*3": "mean",
@@ -78,7 +80,7 @@ _WHOLE_ROLES = {
     "name": _PLACE | _NAME,
     "unit": _words("unit units unidad unidade unidades measure unite einheit"),
     "variable": _words(
-        "variable variavel parameter parametro param etiqueta statistic stat grandeur hydro elab"
+        "variable variavel parameter parametro parametre param etiqueta statistic stat grandeur hydro elab"
     )
     | _CODE
     | {"cd"},
@@ -89,7 +91,8 @@ _PART_ROLES = {
         "flag flags status cd qual quality qualifier qc calificador qualidade calidad grado consistencia "
         "approval aprobacion latitude latitud lat longitude longitud lon altitude altitud index unnamed ts "
         "count code velocity velocidade velocidad sediment solida solido turbidity sym symbol statut "
-        "qualification method methode metodo continuite grade remark remarks comment comments note notes"
+        "qualification method methode metodo continuite grade remark remarks comment comments note notes "
+        "completeness prufstatus"
     ),
     "rain": _words(
         "rain rainfall precip precipitation precipitacao precipitacion prec prcp ppt pp chuva chuvas lluvia "
@@ -147,12 +150,15 @@ def role(heading: str) -> str:
         return "date"
     if words - {"mm"} == {"p"}:
         return "rain"
+    if words - {"m", "cm", "ft"} == {"h"} != words:
+        return "not flow"
     return next((name for name, vocabulary in _PART_ROLES.items() if words & vocabulary), "unknown")
 
 
 def heading_words(heading: str) -> set[str]:
     """The words of a heading that come before any bracket."""
     text = re.sub(r"(?<=00060|30208)[_.]0000[12]", " max", re.sub(r"[(\[].*", "", heading[:200]))
+    text = re.sub(r"(?i)(?<!\d)(?!00060)00\d{3}(?=[_.](?:mean|0000\d))", "level", text)  # USGS's other codes
     return {part for word in tokens(text) for part in _parts(word)} - _FILLERS
 
 
@@ -178,8 +184,8 @@ def is_mean_flow(name: str) -> bool | None:
 
 def is_natural(heading: str) -> bool:
     """Whether a heading names a natural flow, and not a place such as Natural Bridge."""
-    words = {word for word in heading_words(heading) if len(word) > 3}
-    return bool(words & _NATURAL) and words <= _VOCABULARY
+    words = heading_words(heading)
+    return bool(words & _NATURAL) and all(len(word) < 4 or word == "regimen" for word in words - _VOCABULARY)
 
 
 def is_status(text: str) -> bool:
@@ -189,7 +195,9 @@ def is_status(text: str) -> bool:
 
 def plain(text: str) -> str:
     """A code or a name as a user might type it."""
-    return re.sub(r"^0+(?=.)|(?<=\d)\.0+$", "", " ".join(re.sub(r"(?<=.)-", " ", fold(text)).split()))
+    return re.sub(
+        r"(?<![\w.])0+(?=\w)|(?<=\d)\.0+$", "", " ".join(re.sub(r"(?<=.)-", " ", fold(text)).split())
+    )
 
 
 def nearest(wanted: str, choices: Sequence[str]) -> list[str]:

@@ -25,6 +25,7 @@ _BY_HEADINGS = {
     ("dischargespec", "dischargevol"): Layout("CAMELS", "m3/s", "discharge_vol", "point", agency=True),
     ("codigoestacion", "fecha", "valor"): Layout("IDEAM DHIME", "m3/s", "valor", "point", agency=True),
     ("resultatobselab",): Layout("Hub'Eau", "l/s", "resultat.obs.elab", "point", agency=True),
+    ("grandeurhydro", "resultatobs"): Layout("Hub'Eau", "l/s", "resultat.obs", "point", agency=True),
     ("dininstante", "valvazaonatural"): Layout(
         "ONS open data", "m3/s", "val.vazaonatural", "point", agency=True
     ),

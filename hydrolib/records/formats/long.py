@@ -135,7 +135,10 @@ def _flow_columns(table: Table, roles: list[str], options: Options, layout: Layo
             if found:
                 return found
     choices = some([table.label(i) for i in free], 45) or "only the dates"
-    raise InputError(f"No column of flows was found; the table has: {choices}. Name one with --column.")
+    raise InputError(
+        f"No column of flows was found, as stage, rain, maxima and the like do not count. The table has: "
+        f"{choices}. Name one with --column."
+    )
 
 
 def _holds_numbers(cells: list[str]) -> bool:
@@ -156,7 +159,7 @@ def _read(
 ) -> Reading:
     remarks, heading = table.new_remarks(), table.header[column]
     table, labels = one_series(table, free, options, remarks)
-    headed = roles[column] == "flow" or bool(labels) or bool(find_unit(heading))
+    headed = roles[column] == "flow" or bool(labels) or bool((unit := find_unit(heading)) and unit.time)
     refuse_other_variable(table.titles, options, headed)
     labels.append(heading)
     if not cell(table.header, column + 1) and find_unit(cell(table.rows[0], column + 1)):

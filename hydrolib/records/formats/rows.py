@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from hydrolib.errors import InputError
-from hydrolib.records.cells import is_number
+from hydrolib.records.cells import has_digit, is_number
 from hydrolib.records.formats.table import NoTable, Table, cell
 from hydrolib.records.formats.titles import station_name
 from hydrolib.records.options import Options
@@ -105,17 +105,17 @@ def _station_columns(table: Table, free: Collection[int]) -> tuple[int | None, i
         columns = [i for i in free if role(table.header[i]) == wanted and repeats(table.column(i))]
         return [i for i in columns if i not in table.joined]
 
-    names = next(iter(headed("name")), None)
-    codes = headed("station") or [i for i in headed("code") if names is not None]
-    if codes:  # a site may have several gauges
-        return max(codes, key=lambda i: len(set(table.column(i)) - {""})), names
-    if names is not None:
-        return names, names
-    variables = _variable_columns(table, free)
+    names = headed("name")
+    codes = headed("station") or (headed("code") if names else [])
+    # A site may have several gauges, and a river several sites; but a numbered gauge may change its name.
+    numbered = any(has_digit(cell(table.rows[0], i)) for i in codes)
+    if keys := codes + ([] if numbered else names):
+        return max(keys, key=lambda i: len(set(table.column(i)) - {""})), next(iter(names), None)
     # A sensor's number changes along with its name, and is no station.
-    parts = [table] if not variables else table.groups(variables[0]).values()
-    dividing = {i for part in parts for i in _dividing(part, free)} - set(variables)
-    return min(dividing, default=None), None
+    variables = _variable_columns(table, free)
+    parts = table.groups(variables[0]).values() if variables else [table]
+    dividing = [i for part in parts for i in _dividing(part, set(free) - set(variables))]
+    return min(dividing + _dividing(table, headed("code")), default=None), None
 
 
 def repeats(cells: list[str]) -> bool:
@@ -129,19 +129,7 @@ def repeats(cells: list[str]) -> bool:
 
 def _dividing(table: Table, free: Collection[int]) -> list[int]:
     """The unexplained columns that tell apart the rows of one date, or else cut the table into blocks."""
-    sample = replace(table, rows=table.rows[:: len(table.rows) // 500 + 1])
-    suspects = {
-        i: table.filled_down(i)
-        for i in free
-        if i not in table.settled
-        and role(table.header[i]) in _NAMING
-        and not any(re.search(r"^-?\d*[.,]\d+$|\d:\d\d", text) for text in set(sample.column(i)))
-    }
-    suspects = {
-        i: cells
-        for i, cells in suspects.items()
-        if 1 < len(set(cells)) <= len(cells) / 2 and repeats(cells) and not all(map(is_status, set(cells)))
-    }
+    suspects = {i: table.filled_down(i) for i in free if _could_name_series(table, i)}
     if not suspects:
         return []
     clocks = [i for i in free if role(table.header[i]) in ("aside", "date")]
@@ -150,7 +138,22 @@ def _dividing(table: Table, free: Collection[int]) -> list[int]:
     if len(set(zip(dates, *suspects.values(), strict=True))) > distinct + 0.9 * (len(dates) - distinct):
         gains = {i: len(set(zip(dates, cells, strict=True))) for i, cells in suspects.items()}
         return [i for i, gain in gains.items() if gain == max(gains.values())]
-    return [i for i in suspects if _in_blocks(table.column(i), dates)]
+    # After the dates, a column with blanks holds remarks, and not merged cells.
+    whole = [i for i in suspects if i < min(table.when.values()) or all(table.column(i))]
+    return [i for i in whole if _in_blocks(suspects[i], dates)]
+
+
+def _could_name_series(table: Table, column: int) -> bool:
+    heading, leading = table.header[column], column < min(table.when.values())
+    coded = leading and not {"id", "code"}.isdisjoint(tokens(heading))
+    if column in table.settled or not (coded or role(heading) in _NAMING):
+        return False
+    not_names = r"\d:\d\d" if leading else r"\d:\d\d|^-?\d*[.,]\d+$"  # times and measurements
+    if any(re.search(not_names, cell(row, column)) for row in table.rows[:: len(table.rows) // 50 + 1]):
+        return False
+    values = set(table.column(column)) - {""}
+    remarks = all(is_status(text) or fold(text) in MONTH_NUMBERS for text in values)
+    return 1 < len(values) <= len(table.rows) / 2 and not remarks
 
 
 def _in_blocks(cells: list[str], dates: list[tuple[str, ...]]) -> bool:

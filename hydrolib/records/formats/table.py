@@ -19,6 +19,7 @@ from hydrolib.records.units import find_unit, states_a_unit
 from hydrolib.records.words import is_summary, is_water_year, month_number, role, tidy, tokens
 
 HEAD = 300  # rows searched for a header
+_LABEL = re.compile(r"\D+:")
 _COMMENT = re.compile(r"//|#(?!N/[AD]$|[A-Z/0]+[!?]$|#+$)")  # a spreadsheet's #REF! is a lost date
 
 
@@ -229,28 +230,40 @@ def find_table(sheet: Sheet) -> Table:
 def _preamble(sheet: Sheet, when: dict[str, int], dated: list[bool]) -> int:
     """How many rows it takes to pass any dated list above the table, such as that of the gauge's zeros.
 
-    Such a list lies between texts, and its dates are years apart or spelt otherwise than the table's.
+    Text follows such a list, and its dates are far apart or spelt otherwise than the table's.
     """
     runs = [list(rows) for _, rows in groupby(range(len(dated)), dated.__getitem__)]
     body, first = max(runs, key=lambda run: len(run) * dated[run[0]]), min(when.values())
     end = 0
-    for run, below in pairwise(runs[1:]):
+    for run, below in pairwise(runs[: runs.index(body)]):
         if not dated[run[0]]:
             continue
-        above = sheet.rows[run[0] - 1]
-        texts = [sheet.rows[i] for i in below if sheet.rows[i] != above]
-        headed = _is_about_dates(cell(above, first)) and (len(run) == 1 or "flow" in map(role, above))
-        closed = any(
-            _is_about_dates(cell(row, first)) or (":" in sheet.text(row) and not headed) for row in texts
+        above = sheet.rows[run[0] - 1] if run[0] else []
+        opens = any(_opens_table(sheet, i, first) and sheet.rows[i] != above for i in below)
+        if _is_about_dates(cell(above, first)) and not opens:
+            break
+        both = Table(
+            sheet, [""] * (max(when.values()) + 1), [], when, [sheet.rows[i] for i in run + body], run + body
         )
-        dates = [" ".join(cell(sheet.rows[i], column) for column in when.values()) for i in [*run, body[0]]]
-        years = [re.findall(r"\d{4}", date)[:1] for date in dates]
-        apart = sum(one != other for one, other in pairwise(years)) > len(run) / 2
-        unlike = (":" in dates[0]) != (":" in dates[-1]) or (len(run) == 1 and above[0].endswith(":"))
-        if not (run[0] < body[0] and closed and (apart or unlike)):
+        timed = [":" in cell(sheet.rows[i], first) for i in (run[0], body[0])]
+        listed = opens and len(above) > 1 and above[-1].endswith(":")  # under "valid from: height:"
+        if not (listed or timed[0] != timed[1] or _starts_sparsely(both, len(run))):
             break
         end = run[-1] + 1
     return end
+
+
+def _opens_table(sheet: Sheet, row: int, date: int) -> bool:
+    """Whether a row is a header, or a label such as "Values:"."""
+    return _is_about_dates(cell(sheet.rows[row], date)) or bool(_LABEL.fullmatch(sheet.text(sheet.rows[row])))
+
+
+def _starts_sparsely(table: Table, rows: int) -> bool:
+    try:
+        steps = np.abs(np.diff(table.stamps(Options(), Remarks()).astype("datetime64[s]").astype(float)))
+    except InputError:  # the whole column may yet settle the order of day and month
+        return False
+    return len(steps) > rows and bool(np.median(steps[:rows]) > 10 * np.median(steps[rows:]) > 0)
 
 
 def _date_columns(sheet: Sheet, sample: list[list[str]]) -> Iterator[dict[str, int]]:
@@ -352,7 +365,7 @@ def _header(
         return others and not (dated[i] or has_digit(label) or is_summary(label) or is_remark or has_values)
 
     found = [i for i in range(max(start - 12, preamble), start) if is_heading(i)]
-    if re.fullmatch(r"\D+:", sheet.text(sheet.rows[start - 1])):  # "Values:" closes a list of facts
+    if _LABEL.fullmatch(sheet.text(sheet.rows[start - 1])):  # "Values:" closes a list of facts
         found = [i for i in found if _is_about_dates(cell(sheet.rows[i], first))]
     if not found:
         top = next((i for i in range(start) if dated[i] and len(sheet.rows[i]) == width), start)

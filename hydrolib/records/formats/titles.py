@@ -68,7 +68,7 @@ def flow_unit(labels: list[str], titles: list[str], options: Options, remarks: R
         declared = [f"({text.strip('()[] ')})" for text in _statements(titles, _UNIT)]
         # Over a column of flows, a list of units may cover the stage too.
         listed = "flow" in map(role, labels) and any(map(find_unit, declared))
-        declared = [] if listed else list(filter(other_measure, declared))
+        declared = [] if listed else [text for text in declared if _is_other_unit(text)]
         labels = [spell_code("parameter", code) for code in codes] or declared
     units = {unit for label in labels if (unit := find_unit(label))}
     unknown = [label for label in labels if states_a_unit(label) and not find_unit(label)]
@@ -93,6 +93,11 @@ def flow_unit(labels: list[str], titles: list[str], options: Options, remarks: R
         names = " and ".join(sorted(unit.name for unit in units))
         raise InputError(f"The file names more than one unit, {names}. If all flows share one, set --unit.")
     return units.pop() if len(units) == 1 else None
+
+
+def _is_other_unit(text: str) -> bool:
+    """Whether what follows "Unit:" is a unit but not of flow. It may also be a firm's branch."""
+    return bool(other_measure(text)) or (len(text) < 10 and states_a_unit(text) and not find_unit(text))
 
 
 def _hints_at_a_unit(title: str) -> bool:
