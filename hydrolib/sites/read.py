@@ -202,7 +202,7 @@ def _plant(site: Site, table: Table) -> Plant:
         table.get("installed_mw", np.inf),
         table.get("turbine_flow_m3s", np.inf),
     )
-    full = float(np.max(site.level(np.inf if site.live is None else site.live)))
+    full = site.shape.levels[-1] if site.live is None else float(site.shape.level(site.dead + site.live))
     if plant.tailwater + plant.head_loss >= full:
         raise table.error("tailwater_level_m", f"leaves no head: the full lake stands at {full:g} m.")
     return plant

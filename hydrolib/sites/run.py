@@ -91,8 +91,8 @@ class Run(Result):
         return (((self.asked - self.release) / np.where(self.asked > 0, self.asked, 1)) ** 2).sum(axis=-1)
 
     def in_years(self, failed: np.ndarray) -> np.ndarray:
-        """Whether each water year has a failed month. A part of a year at either end counts as one."""
-        opens = self.months == self.site.record.water_year - 1
+        """Whether each year has a failed month. Dated years are water years, and a part counts as one."""
+        opens = self.months == (self.months[0] if self.dates is None else self.site.record.water_year - 1)
         opens[0] = True
         return np.logical_or.reduceat(failed, np.flatnonzero(opens), axis=-1)
 
@@ -187,7 +187,7 @@ def run_site(
     depth = _net_depth(site, months)
     lost = depth + _monthly(site.seepage, months) / 1000
     lake = None
-    if lost.any() or site.seepage_share:
+    if lost.any() or site.seepage_share or (opening < 0).any():  # only a lake holds water below its outlet
         lake = Lake(site.shape or _NO_SURFACE, lost, seepage=site.seepage_share, dead_storage=site.dead)
     gain = river - _monthly(site.seepage_flow, months) * factors if np.any(site.seepage_flow) else river
     done = balance(

@@ -1,8 +1,9 @@
 """The water balance under every simulation: inflow, losses, releases in priority, spill."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -136,7 +137,7 @@ def balance(
         _carry(np.subtract(inflow, target, out=surplus), capacity, start)
         return Balance(demands, zones, capacity, start, target, surplus, loss)
 
-    def steps(values: ArrayLike) -> Iterable:
+    def steps(values: ArrayLike) -> Sequence:
         return _by_step(values, shape[-1])
 
     # Demands under the same zones are rationed as one.
@@ -153,8 +154,8 @@ def balance(
         zip(*map(steps, (inflow, capacity, depths, silt)), strict=True)
     ):
         now = [next(limit) for limit in limits]
-        wanted = whole = sum(next(demand) * _share(held, [now[i] for i in rule]) for rule, demand in asked)
-        closing = held
+        whole: Any = sum(next(demand) * _share(held, [now[i] for i in rule]) for rule, demand in asked)
+        wanted, closing = whole, held
         for attempt in range(_MAX_PASSES):
             if by_storage:
                 previous, wanted = wanted, whole * by_storage((held + closing) / 2 + bed)

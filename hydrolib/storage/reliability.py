@@ -155,7 +155,7 @@ def _check_target(reliability: float, measure: str) -> None:
 
 
 def boundary(
-    holds: Callable[[np.ndarray], np.ndarray], guess: np.ndarray, ceiling: float = np.inf
+    holds: Callable[[np.ndarray], np.ndarray], guess: np.ndarray, ceiling: float = np.inf, few: int = 16
 ) -> tuple[np.ndarray, np.ndarray]:
     """Bracket, for each trace, the value above which `holds` turns false. Inf if it never does."""
     low, high = np.zeros(guess.shape), np.minimum(np.where(holds(0 * guess), guess, 0), ceiling)
@@ -165,8 +165,8 @@ def boundary(
         if not growing.any():
             break
         low, high = np.where(growing, high, low), np.where(growing, np.minimum(2 * high, ceiling), high)
-    # One run of the simulator costs much the same as dozens, so a few traces try many cuts at once.
-    bits = 1 if guess.size > 16 else 4
+    # One run of the simulator costs much the same as dozens, so up to `few` traces try many cuts at once.
+    bits = 1 if guess.size > few else 4
     cuts = (np.arange(1, 2**bits) / 2**bits).reshape(-1, *[1] * guess.ndim)
     for _ in range(_SEARCH_BITS // bits):
         trials = low + cuts * (high - low)
