@@ -146,7 +146,7 @@ page.figure(figure, "hurst", caption, alt="Two lines that draw apart on log scal
 # %% [markdown]
 # Independent years approach {eq}`comparison-feller`, and clustered years leave it ever further behind, as
 # {eq}`comparison-hurst` says. Over a few decades the two are close, so a record of ordinary length can
-# hardly tell them apart. None of the five methods below allows for this. The
+# hardly tell them apart. None of the models below allows for this. The
 # [design model](design.ipynb) does.
 #
 # ## The five methods on a real river
@@ -208,9 +208,9 @@ if thesis_case:
 {table.iloc[0].mean():.1f} years of flow, but for different reasons. On the way to the
 deficit method the largest fall comes from the yearly step. It takes more from Três
 Marias ({drop.iloc[0, 0]:.2f} years of flow) than from Salto Osório
-({drop.iloc[0, 1]:.2f}). The first reservoir is there mainly to carry water across a dry
-season that comes every year. The second is there mainly for dry years, which come when
-they like.""")
+({drop.iloc[0, 1]:.2f}). The São Francisco has a dry season every year,
+which deepens each drought and which a yearly total hides. On the Iguaçu more of the need
+comes from whole years that are dry.""")
 
 # %% [markdown]
 # ## Which to use when
@@ -271,7 +271,7 @@ least {min(high / low):.0f} times the storage.""")
 #
 # **2. Running the record twice gives the range. True only when the draft is the whole mean.** The
 # sequent peak has a top barrier however often it is run. Only when inflow and draft balance does the
-# second pass spill nothing, and so sweep out the whole range (Exercise 1).
+# second pass spill nothing, and so sweep out the whole range.
 #
 # **3. Generated capacities follow Pearson's types I and III. A fair summary, not a law.** Type III is the
 # gamma law with a shifted origin. The fair test is how far it misses the size that a designer would read
@@ -280,8 +280,8 @@ least {min(high / low):.0f} times the storage.""")
 #
 # **4. The shape of the deficit's law settles within a few years. An effect of a mistake.** The thesis
 # [computed a draft of 160% for one of 60%](replication/thesis_deficit.ipynb). Such a reservoir only
-# drains, so its deficit is a sum of normal inflows and looks normal from the start. At a true 60% a short
-# life often has no deficit at all, and the shape goes on changing for decades.
+# drains, so its deficit is a sum of normal inflows and looks normal from the start. At a true 60% on a
+# steady river, a short life often has no deficit at all, and the shape goes on changing for decades.
 #
 # **5. The mean deficit grows with the years, and in proportion to the draft. The first half only.** A
 # longer life can only add chances of a deeper drought. But storage rises ever more steeply with the

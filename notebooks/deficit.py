@@ -62,7 +62,7 @@ lives = sequent_peak(np.random.default_rng(3).gamma(9, 1 / 9, (8, 30)), 0.9, cyc
 figure, (ax,) = panels(height=2.8)
 plot_paths(lives.deficit, 1.2, ax)
 caption = """Eight lives of one reservoir on an invented river. A path bounces off the
-top, where water spills. It ends at the bottom, where the supply fails."""
+top, where water spills. It ends if it meets the bottom, where the supply fails."""
 page.figure(figure, "paths", caption, alt="Wandering lines; some end on a barrier.")
 
 # %% [markdown]
@@ -196,8 +196,8 @@ draft."""
 page.table(sized, "annual", caption)
 
 # %% [markdown]
-# At a moderate draft the deepest deficit comes from one or two very dry years. The laws disagree most
-# about those, and the normal law, which has no floor, is usually the gloomiest.
+# On a steady river at a moderate draft, the deepest deficit comes from one or two very dry years. The laws
+# disagree most about those, and the normal law, which has no floor, is usually the gloomiest.
 #
 # ## Month by month
 #
@@ -263,7 +263,7 @@ drier than any river's, covered for another, the missing seasons.""")
 #   a client, use the [design model](design.ipynb).
 # - **A factor does not mend it.** Gomide multiplies the mean storage by $\sqrt{(1 + \rho)/(1 - \rho)}$,
 #   for a correlation $\rho$ between one year and the next. That holds only if the correlation dies away
-#   as $\rho, \rho^2, \rho^3, \dots$, and only for droughts of many years (Exercise 3).
+#   as $\rho, \rho^2, \rho^3, \dots$, and only for droughts of many years.
 # - **The law of $d^*$ is skewed.** Its mean plus a few standard deviations is less safe than a normal
 #   table suggests. Read the capacity from the curve.
 

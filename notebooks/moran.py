@@ -357,7 +357,7 @@ def lloyd(p, K, D, rho):
 def simulated(p, K, D, rho, n=200_000):
     last_fresh = np.maximum.accumulate(np.arange(n) * (rng.random(n) >= rho))
     inflow = rng.choice(len(p), n, p=p)[last_fresh]
-    return simulate(inflow, D, K - D).failed.mean()  # Exercise 1 explains K - D
+    return simulate(inflow, D, K - D).failed.mean()  # K - D is the most carried over
 
 
 p = [0.1, 0.2, 0.2, 0.3, 0.2]  # a mean inflow of 2.3, against a draft of 2

@@ -101,7 +101,7 @@ document.addEventListener("DOMContentLoaded", () => {
     }
 
     element.addEventListener("input", update);
-    window.addEventListener("resize", update);
+    new ResizeObserver(update).observe(svg);
     update();
   }
 

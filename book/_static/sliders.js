@@ -68,7 +68,7 @@ document.addEventListener("DOMContentLoaded", () => {
     }
 
     element.addEventListener("input", update);
-    window.addEventListener("resize", update);
+    new ResizeObserver(update).observe(svg);
     update();
   }
 

@@ -75,6 +75,12 @@ def plot_paths(deficits: np.ndarray, capacity: float, ax: Axes | None = None) ->
             ax.plot(path, color=PALETTE[5], lw=1, zorder=1)
     for level, name, side in ((0, "Full", "bottom"), (capacity, "Empty: the barrier at K", "top")):
         ax.axhline(level, color=PALETTE[0])
-        ax.annotate(name, (0, level), (0, 3 if side == "bottom" else -4), textcoords="offset points", va=side)
+        ax.text(
+            deficits.shape[1],
+            level + (-0.01 if side == "bottom" else 0.03) * capacity,
+            name,
+            ha="right",
+            va=side,
+        )
     ax.set(xlabel="Year", ylabel="Deficit (years of mean flow)", ylim=(1.15 * capacity, -0.12 * capacity))
     return ax

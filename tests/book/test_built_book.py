@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import sync_playwright
+from scipy import stats
 
 import hydrolib
 from hydrolib.publishing import edition
@@ -104,6 +105,19 @@ def test_the_explorer_agrees_with_simulate(book, phone, percent, years):
     assert shown["volumetric"] == pytest.approx(run.volumetric_reliability)
 
 
+def test_the_sliders_on_morans_chain_agree_with_the_library(book, phone):
+    phone.goto((book / "html" / "moran.html").as_uri())
+    for slider, position in zip(phone.locator("[data-sliders] input").all(), "154", strict=True):
+        slider.fill(position)
+    assert phone.locator("[data-sliders] output").all_inner_texts() == ["1.5", "1", "0.8"]
+
+    edges = stats.gamma(0.8**-2, scale=10 * 0.8**2).cdf(np.arange(30) + 0.5)
+    tenths = stats.rv_discrete(values=(range(31), np.diff(edges, prepend=0, append=1)))
+    failure = hydrolib.moran(tenths, capacity=15, release=10).failure_probability
+    assert f"{failure:.1%}" in phone.locator("[data-sliders] .verdict").inner_text()
+    assert phone.locator("[data-sliders] rect").count() == 6
+
+
 def test_a_downloaded_notebook_runs_anywhere_and_repeats_its_tables(book, tmp_path):
     (notebook,) = (book / "html" / "_downloads").glob("*/synthetic.ipynb")
     subprocess.run([sys.executable, "-m", "papermill", notebook, "out.ipynb"], cwd=tmp_path, check=True)
@@ -113,4 +127,4 @@ def test_a_downloaded_notebook_runs_anywhere_and_repeats_its_tables(book, tmp_pa
     ]
     tables = {output["table"]: output["csv"] for output in outputs if "table" in output}
     assert tables
-    assert tables == {name: (book / "tables" / name).read_text(encoding="utf-8") for name in tables}
+    assert tables == {name: (book / "tables" / name).read_text(encoding="utf-8-sig") for name in tables}

@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import jupytext
 import pytest
@@ -7,8 +9,12 @@ from hydrolib.publishing import edition
 from hydrolib.publishing.notebooks import tags
 from hydrolib.resources import ROOT
 
-SCRIPTS = sorted((ROOT / "notebooks").glob("*.py"))
-WITHOUT_EXERCISES = {"index", "answer", "ledger", "provenance", "references"}
+NOTEBOOKS = ROOT / "notebooks"
+SCRIPTS = sorted([*NOTEBOOKS.glob("*.py"), *NOTEBOOKS.glob("replication/*.py")])
+NOT_LESSONS = {"index", "answer", "ledger", "provenance", "references"}
+LESSONS = sorted(script for script in NOTEBOOKS.glob("*.py") if script.stem not in NOT_LESSONS)
+SCREEN = 30  # lines
+each_lesson = pytest.mark.parametrize("script", LESSONS, ids=lambda path: path.stem)
 
 
 def content(path):
@@ -25,14 +31,47 @@ def test_each_pair_is_in_sync_and_starts_with_its_parameters(script):
     assert re.search("^stations = ", cells[0][1], re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    "script", [s for s in SCRIPTS if s.stem not in WITHOUT_EXERCISES], ids=lambda s: s.stem
-)
-def test_each_chapter_has_goals_and_three_solved_exercises(script):
+def code(script, without=()):
+    return [text for kind, text, own, _ in content(script) if kind == "code" and not own & set(without)]
+
+
+def lines(cells):
+    return [sum(bool(line.strip()) for line in cell.splitlines()) for cell in cells]
+
+
+@each_lesson
+def test_a_lesson_has_goals_and_solved_exercises_of_both_kinds(script):
     cells = content(script)
     assert any("You will learn" in source for _, source, *_ in cells)
-    solved = [("exercise" in a[2] and "solution" in b[2]) for a, b in zip(cells, cells[1:], strict=False)]
-    assert sum(solved) >= 3
+    solved = [
+        a[1] for a, b in zip(cells, cells[1:], strict=False) if "exercise" in a[2] and "solution" in b[2]
+    ]
+    assert len(solved) >= 3
+    assert all(any(f"({kind})" in exercise for exercise in solved) for kind in ("derive", "implement"))
+
+
+@each_lesson
+def test_a_lesson_shows_half_its_code_and_hides_no_long_cell(script):
+    shown = code(script, without=["remove-input", "remove-cell"])
+    hidden = [cell for cell in code(script) if cell not in shown]
+    assert sum(lines(shown)) >= sum(lines(hidden))
+    assert max(lines(hidden)) <= SCREEN
+    assert max(len(line) for cell in shown for line in cell.splitlines()) <= 88
+
+
+@each_lesson
+def test_a_lesson_numbers_equations_and_cites_them(script):
+    prose = "\n".join(text for kind, text, *_ in content(script) if kind == "markdown")
+    assert set(re.findall(r"\$\$ \(([\w-]+)\)", prose)) & set(re.findall(r"\{eq\}`([\w-]+)`", prose))
+
+
+@pytest.mark.book
+@each_lesson
+def test_the_shown_cells_run_by_themselves(script, tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    copied = "\n\n".join(code(script, without=["remove-input", "remove-cell"]))
+    (tmp_path / "copied.py").write_text(copied, encoding="utf-8")
+    subprocess.run([sys.executable, "-X", "utf8", "copied.py"], cwd=tmp_path, check=True)
 
 
 def test_every_notebook_is_in_the_book_or_the_report():
