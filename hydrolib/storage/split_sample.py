@@ -12,7 +12,7 @@ from hydrolib.records.record import Record
 from hydrolib.resources import DATA
 from hydrolib.results import Result
 from hydrolib.storage.design import check_terms
-from hydrolib.storage.draft import Share, as_draft
+from hydrolib.storage.draft import Draft, Share, as_draft
 from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.storage.synthetic import synthetic_capacities
 from hydrolib.structure.hurst import FEWEST_VALUES
@@ -21,6 +21,7 @@ from hydrolib.structure.persistent import fit_persistent
 
 Fit = Callable[[Record], FlowGenerator]
 RECORD = "Sequent peak"
+RULE = "Rule of thumb"
 MODELS: Mapping[str, Fit] = {"1977 method": fit_1977_model, "Design model": fit_persistent}
 
 
@@ -57,11 +58,15 @@ def split_sample(
     records: Record | Iterable[Record],
     drafts: Sequence[Share] = ("60%", "80%"),
     *,
+    draft: Share | None = None,
     fit_years: int | None = None,
+    horizon: int | None = None,
+    every: int = 25,
     risk: float = 0.05,
     traces: int = 2_000,
     seed: int = 0,
     models: Mapping[str, Fit] = MODELS,
+    rule_of_thumb: bool = False,
 ) -> SplitSample:
     """Test a stated risk against the years that a design did not see.
 
@@ -71,14 +76,21 @@ def split_sample(
     ----------
     records
         One record or many. A single record gives an anecdote; a rate takes dozens.
-    drafts
-        Each as in `design_storage`. A share refers to the mean of the fitted years.
+    drafts, draft
+        Several drafts, or one in their place, each as in `design_storage`. A share refers to the mean
+        of the fitted years.
     fit_years
-        The years to design on, by default half. All the others are the reservoir's life.
+        The years to design on, by default half.
+    horizon, every
+        The years of the reservoir's life, by default all the others. With a horizon, the test starts
+        again `every` so many years for as long as the record allows.
     risk, traces, seed
         As in `design_storage`.
     models
-        Functions that fit a generator to a record, by name. The sequent peak is always included.
+        Functions that fit a generator to a record, by name. The sequent peak is always included,
+        run twice over the fitted years as in `size_reservoir`.
+    rule_of_thumb
+        Also include twice that sequent peak, plus a month of mean flow.
 
     Returns
     -------
@@ -88,7 +100,8 @@ def split_sample(
 
     Notes
     -----
-    With m = ln(1 + needed) - ln(1 + design), a case scores the larger of (1 - risk) m and -risk m.
+    The storage needed is the one-pass sequent peak of the life. With storage in months of mean flow and
+    m = ln(1 + needed) - ln(1 + design), a case scores the larger of (1 - risk) m and -risk m.
     Lower is better, and the true quantile has the lowest mean, so oversizing does not pay.
 
     Examples
@@ -101,21 +114,28 @@ def split_sample(
     stations = [records] if isinstance(records, Record) else list(records)
     if not stations or not all(isinstance(record, Record) for record in stations):
         raise InputError("The split-sample test takes one or more records, as read_record gives them.")
-    if isinstance(drafts, str | float):
+    if draft is not None:
+        drafts = [draft]
+    elif isinstance(drafts, str | float | Draft):
         drafts = [drafts]
-    check_terms(risk, 1, seed, traces)
+    check_terms(risk, 1 if horizon is None else horizon, seed, traces)
+    if not isinstance(every, int | np.integer) or every < 1:
+        raise InputError(f"`every` is a whole number of years, 1 or more, not {every!r}.")
     rows = []
     for record in stations:
         fitted = record.years // 2 if fit_years is None else fit_years
-        if fitted not in range(FEWEST_VALUES, record.years):
+        if fitted not in range(FEWEST_VALUES, record.years + 1 - (horizon or 1)):
             raise TooShort(
-                f"The test needs at least {FEWEST_VALUES} whole years to fit and some to follow. "
-                f"{record.name} has {record.years}, of which {fitted} would be fitted."
+                f"The test needs at least {FEWEST_VALUES} whole years to fit and {horizon or 'some'} to "
+                f"follow. {record.name} has {record.years}, of which {fitted} would be fitted."
             )
-        years = record.by_year.to_numpy()
+        years, span = record.by_year.to_numpy(), int(fitted + horizon) if horizon else record.years
         for direction, flows in (("forward", years), ("backward", years[::-1])):
-            for row in _one_split(record, flows, int(fitted), drafts, models, risk, traces, seed):
-                rows.append({"station": record.name, "direction": direction, **row})
+            for start in range(0, record.years - span + 1, every):
+                window = flows[start : start + span]
+                for row in _one_split(record, window, int(fitted), drafts, models, risk, traces, seed):
+                    if rule_of_thumb or row["method"] != RULE:
+                        rows.append({"station": record.name, "direction": direction, **row, "start": start})
     cases = pd.DataFrame(rows)
     miss = np.log1p(cases["needed"]) - np.log1p(cases["design"])
     return SplitSample(
@@ -160,11 +180,11 @@ def _one_split(
     mean_month = past.mean_flow * HM3_PER_YEAR / 12
     for column, draft in enumerate(drafts):
         demand = np.roll(demands[column].rates(past), 1 - record.water_year) * factors
-        own, needed = (
-            sequent_peak(part.ravel(), demand, cycles=1).capacity
-            for part in np.split(flows * factors, [fitted])
-        )
-        designs = {RECORD: (own, np.nan)}
+        needed = sequent_peak((flows[fitted:] * factors).ravel(), demand, cycles=1).capacity
+        # No storage sustains a rate above the mean of the fitted years, so one pass has to serve there.
+        cycles = 2 if demands[column].share(past) <= 1 else 1
+        own = sequent_peak(past.volumes, demands[column].volumes(past), cycles=cycles).capacity
+        designs = {RECORD: (own, np.nan), RULE: (2 * own + mean_month, np.nan)}
         for name, table in needs.items():
             futures = table.to_numpy()[:, column]
             designs[name] = np.quantile(futures, 1 - risk), np.mean(futures >= needed)
