@@ -80,7 +80,12 @@ class Futures(Result):
     def needs(self, draft: Share) -> np.ndarray:
         """The hm³ that each life needs, starting full."""
         factors, demand = self.factors, self.demand(draft)
-        return np.concatenate([sequent_peak(flows * factors, demand, cycles=1).capacity for flows in self])
+        needs = []
+        for flows in self:
+            flows *= factors
+            flows -= demand  # in place, and so in the order in which the sequent peak reads it
+            needs.append(sequent_peak(flows, 0, cycles=1).capacity)
+        return np.concatenate(needs)
 
     def paired(self, other: "Futures", correlation: float) -> tuple["Futures", np.ndarray]:
         """These lives together with another river's, from random numbers with that `correlation`.

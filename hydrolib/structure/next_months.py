@@ -7,21 +7,23 @@ from scipy import special
 
 from hydrolib.records.record import Record
 
-MEMORIES = (12, 60)  # months
-_OFFSET = 0.01  # of the mean flow, added so that a month without flow has a logarithm
+MEMORIES = np.array([12, 60])  # months
+_LEAST = 0.01  # of the mean flow: flows are raised until none is less, so that each has a usable logarithm
+_FAR = 10  # standard deviations, beyond any normal value that will be drawn
 
 
 @dataclass(frozen=True, eq=False)
 class NextMonths:
     """A regression of standardised log flows. Arrays of twelve start at the month after the record."""
 
-    offset: float  # m³/s
+    offset: float  # m³/s, added before the logarithm
     mean: np.ndarray
     sd: np.ndarray
     last_month: np.ndarray  # the weight of the month before
     memories: np.ndarray  # the weight of the mean over each of MEMORIES
-    residuals: list[np.ndarray]  # sorted
+    errors: list[tuple[np.ndarray, np.ndarray]]  # normal scores, and the residuals that go with them
     dry_below: np.ndarray  # the standardised flow below which the river is dry
+    limits: np.ndarray  # m³/s: the least and the most, since a logarithm exaggerates an erratic river
     recent: np.ndarray  # the last standardised flows
 
     def flows(self, noise: np.ndarray) -> np.ndarray:
@@ -30,35 +32,52 @@ class NextMonths:
         z = np.empty((known + len(noise), noise.shape[1]))
         z[:known] = self.recent[:, None]
         sums = np.array([z[known - span : known].sum(axis=0) for span in MEMORIES])
-        for step, chance in enumerate(special.ndtr(noise)):
-            now, own = known + step, self.residuals[step % 12]
-            z[now] = self.last_month[step % 12] * z[now - 1] + (self.memories / MEMORIES) @ sums
-            z[now] += own.take((chance * len(own)).astype(int), mode="clip")
-            sums += z[now] - z[np.subtract(now, MEMORIES)]
+        for step, chance in enumerate(noise):
+            now = known + step
+            expected = self.last_month[step % 12] * z[now - 1] + (self.memories / MEMORIES) @ sums
+            z[now] = expected + np.interp(chance, *self.errors[step % 12])
+            sums += z[now] - z[now - MEMORIES]
         month = np.arange(len(noise))[:, None] % 12
         flows = np.exp(self.mean[month] + self.sd[month] * z[known:]) - self.offset
-        return np.where(z[known:] < self.dry_below[month], 0, np.maximum(flows, 0))
+        return np.where(z[known:] < self.dry_below[month], 0, np.clip(flows, *self.limits[:, month]))
 
 
 def fit_next_months(record: Record) -> NextMonths:
-    """Fit the regression to a record of several years with some flow."""
-    flows = record.monthly.to_numpy()
+    """Fit the regression to a record of ten years or more that has some flow.
+
+    Each calendar month has its own mean, spread, weight of the month before and law of residuals.
+    """
+    flows, longest = record.monthly.to_numpy(), MEMORIES.max()
     month = np.arange(-len(flows), 0) % 12
-    offset = _OFFSET * record.mean_flow * (flows.min() == 0)
+    masks = month == np.arange(12)[:, None]
+    offset = max(_LEAST * flows.mean() - flows.min(), 0)
     logs = np.log(flows + offset)
-    mean = np.array([logs[month == m].mean() for m in range(12)])
-    sd = np.array([logs[month == m].std() for m in range(12)])
+    mean, sd = np.array([(logs[own].mean(), logs[own].std()) for own in masks]).T
     sd[sd < 1e-9] = 0
     z = (logs - mean[month]) / np.where(sd, sd, np.inf)[month]
 
-    padded = np.r_[np.zeros(max(MEMORIES)), z]  # before the record, flows are taken as usual
-    total = np.cumsum(padded)
-    before = np.arange(len(z)) + max(MEMORIES) - 1
-    means = [(total[before] - np.r_[np.zeros(span), total][before]) / span for span in MEMORIES]
-    terms = np.column_stack([(month[:, None] == np.arange(12)) * padded[before, None], *means])
+    # A row for each month, holding the months before it; those before the record are taken as usual.
+    before = np.lib.stride_tricks.sliding_window_view(np.r_[np.zeros(longest), z[:-1]], longest)
+    terms = np.column_stack(
+        [masks.T * before[:, -1:], *(before[:, -span:].mean(axis=1) for span in MEMORIES)]
+    )
     weights = np.linalg.lstsq(terms[1:], z[1:], rcond=1e-9)[0]
-    errors, years = z - terms @ weights, len(z) / 12
-    widen = np.sqrt((years + 2) / (years - 2))
-    residuals = [np.sort(errors[1:][month[1:] == m]) * widen for m in range(12)]
-    dry_below = np.array([np.inf if not flows[month == m].any() else -np.inf for m in range(12)])
-    return NextMonths(offset, mean, sd, weights[:12], weights[12:], residuals, dry_below, z[-max(MEMORIES) :])
+    expected = terms @ weights
+    errors = [_error_law((z - expected)[1:][own[1:]]) for own in masks]
+
+    dry_below = np.full(12, -np.inf)
+    for m, own in enumerate(masks):
+        if dry := np.mean(flows[own] == 0):  # dry as often as on record
+            dry_below[m] = np.quantile(np.add.outer(expected[own], errors[m][1][1:-1]), dry)
+    limits = np.array([(flows[own].min() / 4, 2 * flows[own].max()) for own in masks]).T
+    return NextMonths(offset, mean, sd, weights[:12], weights[12:], errors, dry_below, limits, z[-longest:])
+
+
+def _error_law(residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Residuals against their normal scores, with normal tails so that a new record can be set."""
+    n = len(residuals)
+    # Two coefficients were fitted to these values, and their own error adds to that of a forecast.
+    values = np.sort(residuals) * np.sqrt((n + 2) / (n - 2))
+    scores = special.ndtri((np.arange(n) + 0.5) / n)
+    tail = (_FAR - scores[-1]) * values.std()
+    return np.r_[-_FAR, scores, _FAR], np.r_[values[0] - tail, values, values[-1] + tail]

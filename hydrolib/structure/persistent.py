@@ -12,8 +12,10 @@ from hydrolib.results import Result
 from hydrolib.structure.hurst import FEWEST_VALUES, GRID, Hurst, colour, continued, hurst
 from hydrolib.structure.next_months import NextMonths, fit_next_months
 
-# The centre and standard deviation of a normal law for H, before the record is seen.
-PERSISTENCE = {"low": (0.60, 0.12), "usual": (0.72, 0.12), "high": (0.85, 0.08)}
+# The law of H before the record is seen is normal, about one of these centres; benchmarks/design_choice.py
+# chose the usual one. With one spread for all three, no record can put them out of order.
+PERSISTENCE = {"low": 0.60, "usual": 0.70, "high": 0.85}
+HURST_SPREAD = 0.07
 HURST_RANGE = (0.35, 0.95)
 _BRIDGE_YEARS = 2  # the most that the month-by-month model touches
 
@@ -128,8 +130,8 @@ def hurst_prior(persistence: str) -> np.ndarray:
     """The weight of each H of `GRID` before the record is seen."""
     if not isinstance(persistence, str) or persistence not in PERSISTENCE:
         raise InputError(f"The persistence is one of {', '.join(PERSISTENCE)}, not {persistence!r}.")
-    (centre, spread), (least, most) = PERSISTENCE[persistence], HURST_RANGE
-    weights = np.exp(-(((GRID - centre) / spread) ** 2) / 2) * (np.clip(GRID, least, most) == GRID)
+    weights = np.exp(-(((GRID - PERSISTENCE[persistence]) / HURST_SPREAD) ** 2) / 2)
+    weights[np.clip(GRID, *HURST_RANGE) != GRID] = 0
     return weights / weights.sum()
 
 
