@@ -1,9 +1,10 @@
+# Build with `hydrolib build`. `jupyter-book build .` cannot work here: the notebooks must be run first,
+# and their pages staged beside this file and book/_toc.yml.
 title: How large must a reservoir be?
 author: the reservoir-capacity-book contributors
 copyright: "2026"
 only_build_toc_files: true
 
-# `hydrolib build` runs the notebooks with papermill and stages their pages before this is read.
 execute:
   execute_notebooks: "off"
 

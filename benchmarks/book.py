@@ -1,6 +1,10 @@
-"""How long the book and a station report take by the clock, and whether a build repeats."""
+"""How long the book and a station report take by the clock, and whether a build repeats.
+
+To compare with release 1.0.0, name a checkout of commit 5c7ce47 in HYDROLIB_RELEASE.
+"""
 
 import filecmp
+import os
 import subprocess
 import sys
 import tempfile
@@ -10,21 +14,31 @@ from pathlib import Path
 from timing import Measurement
 
 
-def seconds(*arguments: object) -> float:
-    command = [sys.executable, "-c", "from hydrolib.cli import main; main()", *map(str, arguments)]
+def seconds(*arguments: object, checkout: Path = Path(__file__).parents[1]) -> float:
+    command = [sys.executable, "-P", "-c", "from hydrolib.cli import main; main()", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}  # the kernels inherit it
     start = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True)
+    subprocess.run(command, check=True, capture_output=True, env=environment)
     return time.perf_counter() - start
 
 
 def measure() -> list[Measurement]:
+    release = os.environ.get("HYDROLIB_RELEASE")
+    if release and not Path(release, "hydrolib", "cli.py").is_file():
+        raise SystemExit(f"HYDROLIB_RELEASE is {release}, which is no checkout of release 1.0.0.")
     with tempfile.TemporaryDirectory() as folder:
         first, second, report = (Path(folder, name) for name in ("first", "second", "report"))
-        clean = min(seconds("build", "--out", out) for out in (first, second))
+        ours, released = [], []
+        for out in (first, second):  # in turns, so that other load on the machine weighs on both
+            ours.append(seconds("build", "--out", out))
+            if release:
+                released.append(seconds("build", "--out", f"{out}-release", checkout=Path(release)))
+        ratios = [min(ours) / min(released)] if released else []
         names = [file.name for file in (first / "tables").iterdir()]
         same, *_ = filecmp.cmpfiles(first / "tables", second / "tables", names, shallow=False)
         return [
-            Measurement("Clean build of the book", clean, "s", at_most=120),
+            Measurement("Clean build of the book", min(ours), "s"),
+            *(Measurement("The same, over release 1.0.0's", ratio, "×", at_most=1.5) for ratio in ratios),
             Measurement(
                 f"Of {len(names)} tables, those that differ between two clean builds",
                 len(names) - len(same),

@@ -1,3 +1,4 @@
+# To publish, set Settings > Pages > Build and deployment > Source to "GitHub Actions" once.
 name: Test and publish the book
 
 on:
@@ -14,8 +15,8 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: bash .ci/run
@@ -26,9 +27,28 @@ jobs:
           pip install -r requirements.txt
           pip install --no-deps .
           hydrolib build --out "$RUNNER_TEMP/book"
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: ${{ runner.temp }}/book/html
+
+  laptops:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      # One command to a step: PowerShell reports only the last one's failure.
+      - run: pip install uv
+      - run: uv run hydrolib build
+      - run: uv run hydrolib report leaf --out _report --pdf
+      - run: uv run pytest -n 2 --dist loadfile -m "not book"
+      - run: uv run pytest tests/publishing/test_build.py
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
@@ -43,4 +63,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

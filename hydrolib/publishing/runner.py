@@ -43,10 +43,11 @@ def digest(files: Iterable[Path]) -> str:
 
 def fingerprint(edition: Edition) -> str:
     """All that a chapter's output depends on, besides its own notebook."""
-    inputs = [*PACKAGE.rglob("*.py"), *DATA.rglob("*"), *BIBLIOGRAPHY.parent.glob("*.bib")]
+    code = [file for file in PACKAGE.rglob("*.py") if not file.is_relative_to(PACKAGE / "_bundle")]
+    inputs = [digest(files) for files in (code, DATA.rglob("*"), BIBLIOGRAPHY.parent.glob("*.bib"))]
     libraries = [version(name) for name in ("numpy", "scipy", "pandas", "matplotlib")]
     stations = [digest([file]) for file in edition.files.values()]
-    return repr([digest(inputs), stations, libraries, sys.version])
+    return repr([inputs, stations, libraries, sys.version])
 
 
 def _quietly(work: Callable[..., str | None], handover: Path, *arguments: Path) -> str | None:
