@@ -126,3 +126,19 @@ def test_hedging_fails_more_often_but_less_deeply(traces):
 def test_bad_input_is_refused(call):
     with pytest.raises(InputError):
         call()
+
+
+def test_a_negative_net_evaporation_is_a_gain():
+    box = TableShape([0, 10], [2, 2], [0, 20])
+    assert simulate([0, 0], 0, 20, start=0.5, lake=Lake(box, evaporation=[-1, 0.5])).storage.tolist() == [
+        12,
+        11,
+    ]
+
+
+def test_a_table_solved_at_once_agrees_with_the_iteration(traces):
+    table = TableShape([0, 2, 5, 10], [0, 1, 1.5, 4], [0, 1, 4, 20])
+    depths = np.resize([0.3, -0.1, 0.05], traces.shape)
+    # Depths given trace by trace are iterated.
+    shared, own = (simulate(traces, 0.7, 8, lake=Lake(table, d, 0, 0.02, 0.5)) for d in (depths[0], depths))
+    np.testing.assert_allclose(shared.storage, own.storage, atol=1e-9)

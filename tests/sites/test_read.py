@@ -1,0 +1,190 @@
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from hydrolib.errors import InputError
+from hydrolib.resources import DATA, ROOT
+from hydrolib.sites.keys import KEYS, _bare
+from hydrolib.sites.read import read_site
+
+RIVER = 'format = 1\n[inflow]\nsource = "tres-marias"\n'
+TANK = RIVER + "[reservoir]\nfull_hm3 = 100\n"
+LAKE = RIVER + '[reservoir]\ncurve = "curve.csv"\ndead_hm3 = 4250\n'
+TOWN = '[[demand]]\nname = "Town"\nflow_m3s = 1\n'
+
+
+@pytest.fixture
+def read(tmp_path):
+    shutil.copyfile(DATA / "sites" / "tres-marias-curve.csv", tmp_path / "curve.csv")
+
+    def read(text, encoding="utf-8", **period):
+        (tmp_path / "site.toml").write_bytes(text.encode(encoding))
+        return read_site(tmp_path / "site.toml", **period)
+
+    return read
+
+
+def test_format_1_still_means_the_same(format_1):
+    assert (format_1.name, format_1.dead, format_1.live) == ("Três Marias", 4250, 15278)
+    assert format_1.run().penalty == pytest.approx(15.8752, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    ("line", "m3s"),
+    [
+        ("flow_ls = 250", 0.25),
+        ("flow_cfs = 100", 2.8316846592),
+        ("Flow_m3_per_day = 8640", 0.1),
+        ("flow_mld = 86.4", 1),
+        ("flow_mgd = 1", 0.0438126364),
+        ("volume_hm3_per_year = 31.5576", 1),
+        ("flow_hm3_month = 2.6298", 1),
+        ("flow_af_per_day = 1", 0.0142764102),
+        ("percent_of_mean = 10", 72.2371047),
+    ],
+)
+def test_a_flow_in_any_unit(read, line, m3s):
+    assert read(RIVER + f"[[demand]]\n{line}").demands[0].flow == pytest.approx(m3s)
+
+
+def test_monthly_volumes_and_patterns_keep_their_volumes(read):
+    months = read(TANK + f"[[demand]]\nvolume_hm3_per_month = {[1, 2, 3] * 4}").run([9] * 12, 1).asked
+    parts = (
+        read(TANK + f"[[demand]]\nvolume_hm3_per_year = 24\npattern = {[5, 10, 15] * 4}")
+        .run([9] * 12, 1)
+        .asked
+    )
+    np.testing.assert_allclose([months, parts], [[1, 2, 3] * 4] * 2)
+
+
+@pytest.mark.parametrize(
+    ("lines", "name", "value"),
+    [
+        ("full_af = 15831607", "live", 15278),
+        ("full_level_m = 568.001", "live", 15361.3 - 4250),
+        ("full_level_ft = 1863.520341", "live", 15361.3 - 4250),
+        ("live_mcm = 1000", "live", 1000),
+        ("evaporation_in = 2\npan_coefficient = 0.5", "evaporation", 25.4),
+        ("sediment_hm3 = 100\nlife_years = 20", "sediment", 5),
+        ("full_hm3 = 19528\nflood_level_m = 571.288", "flood_reserve", 19528 - 18139.1),
+        ("live_hm3 = 1000\nstart_hm3 = 4500", "start", 0.25),
+        ('start = "30%"', "start", 0.3),
+        ("seepage_percent = 1", "seepage_share", 0.01),
+    ],
+)
+def test_a_reservoir_in_any_unit(read, lines, name, value):
+    assert getattr(read(f"{LAKE}{lines}\n{TOWN}"), name) == pytest.approx(value, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "full_hm3 = 10\narea_km2 = 3",
+        'shape = "cone"\nfull_hm3 = 10\ndepth_m = 10',
+        "live_hm3 = 9\ndead_hm3 = 1\narea_ha = 300\ndepth_m = 10",
+        "full_level_m = 510\narea_km2 = 3\ndepth_m = 10",
+        "full_level_m = 510\nbed_level_m = 500\nfull_hm3 = 10",
+        "full_level_m = 510\nfull_hm3 = 10\narea_km2 = 3",
+    ],
+)
+def test_one_cone_stated_in_several_ways(read, lines):
+    site = read(f"{RIVER}[reservoir]\n{lines}")
+    top = site.level(site.live)
+    found = (
+        site.dead + site.live,
+        site.shape.area(top),
+        top - site.shape.levels[0],
+        site.shape.volume(top - 5),
+    )
+    assert found == pytest.approx((10, 3, 10, 1.25), rel=2e-3)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("path", [r'"new\table.csv"', r'"new\\table.csv"', r"'new\table.csv'"])
+def test_a_file_saved_on_windows(read, tmp_path, encoding, path):
+    (tmp_path / "new").mkdir()
+    (tmp_path / "curve.csv").rename(tmp_path / "new" / "table.csv")
+    text = 'name = "Açude"\n' + LAKE.replace('"curve.csv"', path) + TOWN
+    site = read(text.replace("\n", "\r\n"), encoding)
+    assert (site.name, site.shape.volumes[-1]) == ("Açude", 19528)
+
+
+def test_the_inflow_takes_the_readers_options_and_the_callers_period(read, tmp_path):
+    rows = [
+        f"{year}-{month:02},{kind},{kind * 100}"
+        for year in range(2000, 2005)
+        for month in range(1, 13)
+        for kind in (1, 2)
+    ]
+    (tmp_path / "q.csv").write_text("\n".join(["date,kind,flow", *rows, ""]))
+    text = 'format = 1\n[inflow]\nsource = "q.csv"\nunit = "l/s"\nwhere = {kind = 2}\nfrom = 2001-03-01\nlast = 2003\n'
+    record = read(text + TOWN, last="2002-06").record
+    assert (str(record.monthly.index[0]), len(record.monthly)) == ("2001-03", 16)
+    assert record.mean_flow == pytest.approx(0.2)
+
+
+def test_a_share_of_the_mean_is_of_the_flow_at_the_dam_and_ignores_the_climate(read):
+    site = read(
+        RIVER + "scale = 0.5\n[[demand]]\nshare_of_mean = 0.1\n[[climate]]\nflow_change_percent = -20"
+    )
+    assert (site.demands[0].flow, site.climates[0].flow) == pytest.approx((0.05 * site.record.mean_flow, 0.8))
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("format = 2\n[future]", "format 2.*Update"),
+        (TANK.replace("format = 1", ""), "format = 1"),
+        ("format = 1\n" + TOWN, r"\[inflow\] source is missing"),
+        (RIVER, "Give a size"),
+        (RIVER + 'gaps = "all"\n' + TOWN, ": gaps is one of"),
+        (RIVER + "[reservior]", "Did you mean reservoir"),
+        (TANK + "evaporaton_mm = 1", "evaporaton_mm is not a key. Did you mean evaporation_mm"),
+        (TANK + "ded_af = 1", "Did you mean dead_af"),
+        (TANK + "dead = 1", "names its unit.*dead_hm3"),
+        (TANK + "scale = 1", r"belongs under \[inflow\]"),
+        (TANK + "full_af = 1", "full_hm3 and full_af say the same"),
+        (TANK + "dead_hm3 = 101", "full_hm3 is below the dead"),
+        (TANK + "dead_hm3 = -1", "dead_hm3 must be 0 or more"),
+        (TANK + "dead_hm3 = nan", "dead_hm3 takes a number"),
+        (TANK + "dead_hm3 = 1,5", "line 6.*decimals with a point"),
+        (TANK + "dead_level_m = 1", "dead_level_m needs a curve"),
+        (TANK + "evaporation_in = 1", "evaporation_in needs the lake's area"),
+        (TANK + "flood_reserve_hm3 = 101", "flood_reserve_hm3 is more than"),
+        (TANK + 'shape = "cone"', "needs two of"),
+        (TANK + 'shape = "cone"\narea_km2 = 10\ndepth_m = 10', "area_km2 times the depth"),
+        (TANK + "[plant]\nefficiency = 0.9", "needs the lake's levels"),
+        (LAKE + "full_level_m = 580", "full_level_m gives 580 m, outside the curve.*572.712"),
+        (LAKE + "full_hm3 = 19528\nfull_level_m = 570", "say the same"),
+        (LAKE + "evaporation_mm = [1, 2, 3]", "twelve from January, not 3"),
+        (LAKE.replace("curve.csv", "none.csv"), "curve .*none.csv.*cannot be opened"),
+        (LAKE + TOWN + "[plant]\nefficiency = 0.9\ntailwater_m = 600", "tailwater_m leaves no head"),
+        (TANK + TOWN + TOWN, r"\[\[demand\]\] 2: name is 'Town' again"),
+        (TANK + '[[demand]]\nflow_m3s = "1"', "without quotes"),
+        (TANK + TOWN + "[[rationing]]\nbelow = 40\nsupply = 0.7", "below lies from 0 to 1.*0.4 for 40%"),
+        (TANK + TOWN + '[[rationing]]\nbelow = 0.4\nsupply = 0.7\ndemands = ["town"]', "mean 'Town'"),
+    ],
+)
+def test_an_error_names_the_file_the_key_and_what_to_try(read, text, complaint):
+    with pytest.raises(InputError, match=f"site.toml.*{complaint}"):
+        read(text)
+
+
+@pytest.mark.parametrize("section", KEYS)
+def test_no_spelling_has_two_meanings(section):
+    meanings = {}
+    for name, key in KEYS[section].items():
+        assert name in key.spellings
+        for spelt, factor in key.spellings.items():
+            assert meanings.setdefault(_bare(spelt), (name, str(factor))) == (name, str(factor)), spelt
+
+
+def test_the_guide_lists_every_key_and_no_other(read):
+    guide = (ROOT / "book" / "site_file.md").read_text(encoding="utf-8")
+    for section, keys in KEYS.items():
+        heading = rf"## `\[+{section}\]+`" if section else "## At the top"
+        rows = re.findall(r"^\| (`.*?) \|", re.search(rf"{heading}(.*?)(\n## |\Z)", guide, re.S)[1], re.M)
+        assert set(re.findall(r"`\[*(\w+)\]*`", " ".join(rows))) == set(keys)
+    assert read(re.search("```toml\n(.*?)```", guide, re.S)[1]).live == 15278

@@ -1,0 +1,147 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from hydrolib.cli.study import study
+from hydrolib.messages import Message
+from hydrolib.records.read import read_record
+from hydrolib.sites.read import read_site
+from hydrolib.sites.search import Lives, firm_power, quantile_boundary, size_needed, yields
+from hydrolib.sites.site import Climate, Demand, Rationing, Site
+from hydrolib.storage.design import capacity_risk, design_futures, design_storage
+from hydrolib.storage.reliability import storage_for, yield_for
+
+QUICK = {"horizon": 10, "traces": 200}
+
+
+@pytest.fixture(scope="module")
+def tres_marias():
+    return read_site("tres-marias").study(**QUICK)
+
+
+@pytest.fixture(scope="module")
+def tank():
+    return Site("Tank", read_record("tres-marias"), demands=(Demand("Town", 400),))
+
+
+def test_tres_marias_agrees_with_an_independent_script(tres_marias):
+    found = tres_marias.yields.set_index(["measure", "reliability"]).yield_m3s
+    asked = [("months", 1), ("months", 0.95), ("months", 0.9), ("years", 0.95)]
+    assert found[asked].tolist() == pytest.approx([334.947, 550.625, 609.302, 417.638], abs=1e-3)
+    period = tres_marias.critical_period
+    assert (str(period.first), str(period.last), period.months) == ("2013-05", "2018-10", 66)
+    assert tres_marias.energy.firm_mw == pytest.approx(139.555, abs=1e-3)
+
+
+def test_tres_marias_without_evaporation_and_to_2001():
+    site, early = read_site("tres-marias"), read_site("tres-marias", last=2001)
+    sealed = yields(replace(site, evaporation=0), Lives(), [1, 0.95, 0.9])
+    assert sealed == pytest.approx([345.467, 559.000, 616.979], abs=1e-3)
+    assert yields(early, Lives()) == pytest.approx(514.281, abs=1e-3)
+    assert yields(replace(early, evaporation=0), Lives()) == pytest.approx(524.826, abs=1e-3)
+    assert firm_power(early, Lives()) == pytest.approx(213.703, abs=1e-3)
+
+
+@pytest.mark.parametrize("terms", [{}, {"seed": 3, "persistence": "high", "delay": 7}])
+def test_a_sealed_tank_has_the_risk_and_size_of_the_design_model(tank, terms):
+    terms = {"horizon": 20, "traces": 500} | terms
+    rated = replace(tank, live=6000.0).study(**terms)
+    assert 0.05 < rated.shortfall_risk == capacity_risk(tank.record, 6000, "400 m3/s", **terms)
+    assert rated.demands.risk[0] == rated.risk_by_year.iloc[-1] == rated.shortfall_risk
+    assert rated.risk_by_year.is_monotonic_increasing
+
+    sized, needs = tank.study(**terms), np.sort(design_storage(tank.record, "400 m3/s", **terms).needs)
+    on_record = storage_for(tank.record.volumes, tank.run(live=0).asked, 1)
+    assert sized.sizes.live_hm3.tolist() == pytest.approx([on_record, needs[-26]], rel=2e-4)
+    assert sized.shortfall_risk == 0.05
+    assert sized.design_yield == pytest.approx(400, rel=2e-4)
+
+
+def test_design_yields_are_quantiles_of_each_futures_own(tank):
+    found = replace(tank, live=3000.0).study(**QUICK).yields
+    futures = design_futures(tank.record, **QUICK)
+    for row in found[found.reliability == 0.9].itertuples():
+        measure = {"months": "time", "years": "annual"}[row.measure]
+        own = yield_for(futures.volumes(), 3000, 0.9, pattern=futures.factors, measure=measure)
+        assert row.design_yield_m3s == pytest.approx(np.sort(own)[10], rel=2e-4)
+
+
+def test_the_search_finds_the_order_statistic_in_few_runs():
+    limits, tried = np.random.default_rng(0).lognormal(size=(3, 5000)), []
+
+    def passes(questions, values, traces):
+        tried.append(len(traces))
+        return values <= limits[questions, traces]
+
+    found = quantile_boundary(passes, np.zeros(3), np.full(3, 10.0), 5000, 250)
+    assert found == pytest.approx(np.sort(limits)[:, 250], rel=2e-4)
+    assert sum(tried) < 3 * limits.size
+
+
+def test_the_size_found_is_enough_and_less_is_not(format_1):
+    site = replace(format_1, live=None, demands=(Demand("Town", 250),), sediment=10, flood_reserve=500)
+    strict, lenient = (size_needed(site, Lives(), rationing_accepted=accepted) for accepted in (False, True))
+    assert site.run(live=[strict, 0.9999 * strict]).failed.any(axis=1).tolist() == [False, True]
+    assert site.run(live=[lenient, 0.9999 * lenient]).balance.ran_dry.any(axis=1).tolist() == [False, True]
+
+
+def test_no_dam_is_enough_above_the_curve_or_the_mean_flow(format_1, tank):
+    for site in (replace(format_1, live=None), replace(tank, demands=(Demand("Town", 730),))):
+        found = site.study(**QUICK)
+        assert found.no_dam_is_enough and found.warnings[0].startswith("No dam in this valley is enough")
+        assert found.to_dict()["live_hm3"] is None
+
+
+def test_an_over_allocated_reservoir_is_rated(tank):
+    found = replace(tank, live=5000.0, demands=(Demand("Town", 2000),)).study(**QUICK)
+    assert found.demands.risk[0] == 1 and 0.3 < found.demands.volumetric_reliability[0] < 0.4
+    assert "over-allocated" in found.warnings[0]
+
+
+def test_rationing_counts_as_short_but_not_as_beyond_it(tank):
+    site = replace(tank, live=50_000.0, start=0.5, rationing=(Rationing(0.6, 0.5),))
+    row = site.study(**QUICK).demands.iloc[0]
+    assert (row.risk, row.risk_beyond_rationing, row.worst_shortfall) == (1, 0, pytest.approx(0.5))
+
+
+def test_a_climate_case_is_the_site_under_that_climate(tank):
+    site = replace(tank, live=5000.0, climates=(Climate("Dry", flow=0.8),))
+    case, scaled = site.study(**QUICK).climates.iloc[0], replace(site, scale=0.8, climates=()).study(**QUICK)
+    expected = scaled.firm_yield, scaled.design_yield, scaled.shortfall_risk, scaled.demands.months_short[0]
+    assert (case.yield_m3s, case.design_yield_m3s, case.risk, case.months_short) == pytest.approx(
+        expected, rel=2e-4
+    )
+
+
+def test_first_filling_counts_the_dead_storage_and_the_demands(tank):
+    steady = replace(tank.record, flow=tank.record.flow[:36] * 0 + 3)
+    site = Site("", steady, dead=30, live=20.0, demands=(Demand("Town", 1),))
+    # 3 m³/s fills 30 hm³ by the end of April; 2 m³/s then adds 20 hm³ in the next four months.
+    assert site.study().filling.loc["record"].tolist() == [8, 8, 0]
+
+
+def test_the_water_balance_closes_and_every_sentence_can_be_translated(tres_marias):
+    water = tres_marias.water_balance
+    np.testing.assert_allclose(water.iloc[1:].sum(), water.loc["inflow"])
+    assert all(isinstance(said, Message) for said in tres_marias.warnings + tres_marias.assumptions)
+    curve = tres_marias.curve.pivot(index="live_hm3", columns="reliability", values="yield_m3s")
+    assert (curve.diff().iloc[1:] > 0).all(axis=None) and curve.iloc[-1, -1] == pytest.approx(
+        334.947, abs=1e-3
+    )
+
+
+def test_a_short_record_is_studied_without_futures():
+    found = json.loads(CliRunner().invoke(study, ["farm-dam", "--to", "1961", "--json"]).stdout)
+    assert [row["reliability"] for row in found["yields"]] == [1, 0.98, 0.95, 0.9]
+    assert [(row["name"], row["risk"]) for row in found["demands"]] == [("Creek", None), ("Orchard", None)]
+    assert (found["schema"], found["horizon"], found["firm_energy_mw"]) == (1, 30, None)
+    assert any("too short" in warning for warning in found["warnings"])
+
+
+def test_a_farm_dam_is_printed_in_small_units():
+    shown = CliRunner().invoke(study, ["farm-dam", "--horizon", "5", "--traces", "200"]).stdout
+    assert "190 thousand m³ of live storage" in shown and "Risk in 5 years" in shown
+    assert "nan" not in shown and "0.00" not in shown.partition("Assumed")[0]
