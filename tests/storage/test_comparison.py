@@ -58,3 +58,17 @@ def test_the_test_of_type_three_passes_true_gamma_samples_and_fails_others():
     errors = type_three_errors(SimpleNamespace(synthetic=samples.get), [0.6, 0.9])
     assert abs(errors[0.6]) < 0.02
     assert abs(errors[0.9]) > 0.2
+
+
+def test_the_reservoir_for_a_rate_of_failure_fails_once_in_a_life(comparison):
+    capacity = comparison.steps(0.9)["A rate of failure"]
+    inflow = comparison.law.rvs(200_000, random_state=0)
+    assert simulate(inflow, 0.9, capacity).failed.mean() == pytest.approx(1 / comparison.years, rel=0.05)
+
+
+def test_independent_years_lose_the_runs_of_dry_years():
+    # Each life keeps one flow throughout: half the draft in half the lives, and twice it in the rest.
+    lives = Comparison(read_record("tres-marias"), years=20, traces=4000)
+    lives.__dict__["_generated"] = np.resize([0.25, 1.0], 4000)[:, None] * np.full(240, 1 / 12)
+    independent = sequent_peak(np.random.default_rng(1).choice([0.25, 1.0], (4000, 20)), 0.5, cycles=1)
+    assert lives.steps(0.5)["Independent years"] == pytest.approx(independent.capacity.mean(), rel=0.04)
