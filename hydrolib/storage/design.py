@@ -14,7 +14,6 @@ from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.records.record import Record
 from hydrolib.results import Result
 from hydrolib.storage.draft import Draft, Share, as_draft
-from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.structure.futures import check_seed, future_batches, paired_flows
 from hydrolib.structure.persistent import PersistentModel, fit_persistent, hurst_prior
 
@@ -79,12 +78,14 @@ class Futures(Result):
 
     def needs(self, draft: Share) -> np.ndarray:
         """The hm³ that each life needs, starting full."""
-        factors, demand = self.factors, self.demand(draft)
-        needs = []
+        steps, needs = list(zip(self.factors, self.demand(draft), strict=True)), []
         for flows in self:
-            flows *= factors
-            flows -= demand  # in place, and so in the order in which the sequent peak reads it
-            needs.append(sequent_peak(flows, 0, cycles=1).capacity)
+            # The recursion of `sequent_peak`, without its copies of the batch, which would double the time.
+            deficit, deepest = np.zeros((2, len(flows)))
+            for flow, (factor, wanted) in zip(flows.T, steps, strict=True):
+                deficit += wanted - factor * flow
+                np.maximum(deepest, np.maximum(deficit, 0, out=deficit), out=deepest)
+            needs.append(deepest)
         return np.concatenate(needs)
 
     def paired(self, other: "Futures", correlation: float) -> tuple["Futures", np.ndarray]:

@@ -1,7 +1,6 @@
 """Long memory: fractional Gaussian noise, and what a series says about its Hurst coefficient."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -93,30 +92,6 @@ def colour(h: np.ndarray, white: np.ndarray) -> np.ndarray:
     distinct, row = np.unique(h, return_inverse=True)
     spectrum = np.maximum(fft.dct(autocorrelation(distinct, steps), type=1), 0)
     return fft.irfft(fft.rfft(white) * np.sqrt(spectrum)[row])[:, :steps]
-
-
-def continued(h: np.ndarray, past: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """What follows each row of `past`, if it is fractional Gaussian noise about an unknown mean.
-
-    A row of `free` is a trace of the same H and variance that covers past and future but ignores the
-    data. Its misfit to the past is carried forward by the best linear forecast, and added to it.
-    """
-    known = past.shape[1]
-    misfit, future = past - free[:, :known], free[:, known:].copy()
-    for value in np.unique(h):
-        rows = np.flatnonzero(h == value)
-        future[rows] += misfit[rows] @ _forecast_weights(float(value), known, future.shape[1])
-    return future
-
-
-@lru_cache(maxsize=len(GRID))
-def _forecast_weights(h: float, known: int, steps: int) -> np.ndarray:
-    """The weight of each known value (rows) in each forecast; they add up to 1, so the mean drops out."""
-    rho = autocorrelation(h, known + steps)
-    covariance = rho[np.abs(np.subtract.outer(np.arange(known), np.arange(known + steps)))]
-    solved = np.linalg.solve(covariance[:, :known], np.c_[np.ones(known), covariance[:, known:]])
-    mean, weights = solved[:, 0] / solved[:, 0].sum(), solved[:, 1:]
-    return weights + np.outer(mean, 1 - weights.sum(axis=0))
 
 
 def _whiten(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from hydrolib.errors import InputError, TooShort, check_traces
 from hydrolib.records.calendar import month_factors
 from hydrolib.records.record import Record
 from hydrolib.results import Result
-from hydrolib.structure.hurst import FEWEST_VALUES, GRID, Hurst, colour, continued, hurst
+from hydrolib.structure.continuation import continued, noise_width
+from hydrolib.structure.hurst import FEWEST_VALUES, GRID, Hurst, hurst
 from hydrolib.structure.next_months import NextMonths, fit_next_months
 
 # The law of H before the record is seen is normal, about one of these centres; benchmarks/design_choice.py
@@ -17,6 +18,7 @@ from hydrolib.structure.next_months import NextMonths, fit_next_months
 PERSISTENCE = {"low": 0.60, "usual": 0.70, "high": 0.85}
 HURST_SPREAD = 0.07
 HURST_RANGE = (0.35, 0.95)
+_RANK_STEPS = 10_000
 _BRIDGE_YEARS = 2  # the most that the month-by-month model touches
 
 
@@ -26,14 +28,14 @@ class Noise:
 
     months: np.ndarray  # (24, traces), from the end of the record
     parameters: np.ndarray  # (2, traces): for H and for the variance
-    years: np.ndarray  # (traces, twice the years of past and future)
+    years: np.ndarray  # (traces, a value or more for each future year)
     shapes: np.ndarray  # (future years, traces): which observed year lends its months
 
     @classmethod
     def draw(cls, rng: np.random.Generator, traces: int, past: int, years: int) -> "Noise":
         """Enough for a record of `past` whole years, and for `years` after the first months."""
-        circle = 2 * fft.next_fast_len(past + _BRIDGE_YEARS + years, real=True)
-        shapes = (12 * _BRIDGE_YEARS, traces), (2, traces), (traces, circle), (years, traces)
+        width = noise_width(past + _BRIDGE_YEARS, years)
+        shapes = (12 * _BRIDGE_YEARS, traces), (2, traces), (traces, width), (years, traces)
         return cls(*(rng.standard_normal(shape) for shape in shapes))
 
     def shifted(self, months: int, years: int) -> "Noise":
@@ -103,9 +105,9 @@ class PersistentModel(Result):
         total = np.cumsum(fit.probability)
         drawn = np.searchsorted(total, chance[0] * total[-1])
         sd = np.sqrt(fit.sum_of_squares[drawn] / special.chdtri(fit.n - 1, chance[1]))
-        past = self._to_normal(np.hstack([np.tile(self.history, (len(sd), 1)), finished.T]))
-        free = sd[:, None] * colour(GRID[drawn], noise.years)[:, -past.shape[1] - len(noise.shapes) :]
-        return self._from_normal(np.ascontiguousarray(continued(GRID[drawn], past, free).T))
+        past, latest = self._to_normal(self.history), self._to_normal(finished.T)
+        roots = continued(past, latest, GRID[drawn], sd, noise.years, len(noise.shapes))
+        return self._from_normal(np.ascontiguousarray(roots.T))
 
     def _to_normal(self, annual: np.ndarray) -> np.ndarray:
         return np.sqrt(annual)
@@ -115,12 +117,17 @@ class PersistentModel(Result):
             return np.maximum(roots, 0) ** 2
         # This river has flowed every year: below a quarter of its driest, flow nears zero but stays above.
         bend = np.sqrt(self.annual[0]) / 2
-        return np.where(roots > bend, roots, bend**2 / (2 * bend - np.minimum(roots, bend))) ** 2
+        low = roots < bend
+        roots[low] = bend**2 / (2 * bend - roots[low])
+        return roots**2
 
     def _borrow_months(self, annual: np.ndarray, noise: np.ndarray, out: np.ndarray) -> None:
         count = len(self.annual)
         near = round(count**0.5)
-        first = np.clip(np.searchsorted(self.annual, annual) - near // 2, 0, count - near)
+        # Ranks are looked up on a fine scale of flow, which is several times quicker than searching.
+        step = self.annual[-1] / _RANK_STEPS
+        ranks = np.searchsorted(self.annual, step * (np.arange(_RANK_STEPS + 1) + 0.499))
+        first = np.clip(ranks - near // 2, 0, count - near).take((annual / step).astype(int), mode="clip")
         lender = first + np.minimum((near * special.ndtr(noise)).astype(int), near - 1)
         for month, pattern in enumerate(self.patterns.T):
             np.multiply(pattern.take(lender), annual, out=out[:, month])
