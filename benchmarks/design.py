@@ -1,22 +1,24 @@
-"""The design's speed and precision, and its risk on years that it never saw."""
+"""The design's speed and precision, and its risk on years that it never saw.
+
+With HYDROLIB_RIVERS set, this also rewrites data/evidence/split-sample.csv, which the book reads.
+"""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.cluster import hierarchy
 from timing import Measurement, cpu_seconds
 
 from hydrolib.records.read import read_record
 from hydrolib.records.record import Record
+from hydrolib.storage import evidence
 from hydrolib.storage.answer import size_reservoir
 from hydrolib.storage.design import design_storage
-from hydrolib.storage.split_sample import Fit, ons_posts, split_sample
+from hydrolib.storage.split_sample import ons_posts
 
 POSTS_IN_ONS_FILE = 216
-BRAZILIAN_GROUPS = 5
+WORST_SCORE = {"Abroad 30/30": 0.058, "Brazil 30/30": 0.088, "Brazil 40/49": 0.115}
 
 
 def rivers_abroad() -> dict[Record, str]:
@@ -33,32 +35,32 @@ def rivers_abroad() -> dict[Record, str]:
     }
 
 
-def brazilian_rivers() -> dict[Record, str]:
-    """The ONS posts, in groups whose annual flows move together."""
-    posts = ons_posts()
-    tree = hierarchy.linkage(
-        [(post.annual - post.annual.mean()) / post.annual.std() for post in posts], "ward"
-    )
-    groups = hierarchy.fcluster(tree, BRAZILIAN_GROUPS, "maxclust")
-    return {post: f"Brazil {group}" for post, group in zip(posts, groups, strict=True)}
+def rivers_of(test: str) -> dict[Record, str]:
+    if test.startswith("Brazil"):
+        return dict.fromkeys(ons_posts(), "Brazil")
+    return {record: region for record, region in rivers_abroad().items() if record.years >= 60}
 
 
-def run_tests(models: Mapping[str, Fit], traces: int) -> pd.DataFrame:
-    """Every case of the three tests, with its region."""
-    abroad = {record: region for record, region in rivers_abroad().items() if record.years >= 60}
-    brazil, found = brazilian_rivers(), []
-    for test, rivers, fitted, life in (
-        ("Abroad 30/30", abroad, 30, 30),
-        ("Brazil 30/30", brazil, 30, 30),
-        ("Brazil 40/49", brazil, 40, 49),
-    ):
-        if rivers:
-            cases = split_sample(
-                rivers, fit_years=fitted, horizon=life, traces=traces, models=models, rule_of_thumb=True
-            ).cases
-            regions = {record.name: region for record, region in rivers.items()}
-            found.append(cases.assign(test=test, region=cases["station"].map(regions)))
-    return pd.concat(found)
+def unseen_years() -> list[Measurement]:
+    tests = {test: rivers for test in evidence.TESTS if (rivers := rivers_of(test))}
+    cases = pd.concat([evidence.run_test(test, rivers) for test, rivers in tests.items()])
+    found = []
+    for (test, method), own in cases.groupby(["test", "method"], sort=False):
+        score, size = (WORST_SCORE[test], 4) if method == "Design model" else (None, None)
+        found += [
+            Measurement(f"{test}, {method}: exceeded", 100 * own["exceeded"].mean(), "%"),
+            Measurement(f"{test}, {method}: score", own["score"].mean(), "", at_most=score),
+            Measurement(f"{test}, {method}: median size", own["size"].median(), "×", at_most=size),
+        ]
+    if len(tests) == len(evidence.TESTS):
+        evidence.FILE.write_bytes(evidence.as_stored(cases).encode())
+        chances = cases.query("method == 'Design model' and test != 'Brazil 40/49'")["chance"]
+        for stated, least, most in (5, 2, 8), (20, 14, 26):
+            observed = 100 * np.mean(chances < stated / 100)
+            found.append(
+                Measurement(f"Both 30/30 tests: exceeded at a stated {stated}%", observed, "%", least, most)
+            )
+    return found
 
 
 def speed() -> list[Measurement]:
@@ -83,4 +85,4 @@ def speed() -> list[Measurement]:
 
 
 def measure() -> list[Measurement]:
-    return speed()
+    return speed() + unseen_years()

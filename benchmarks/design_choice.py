@@ -1,7 +1,7 @@
 """The short list from which the design model was chosen, and the choice with each region left out.
 
 The list and the rule were written down before any of it was scored: the lowest mean score wins, with
-every region weighted alike. Rough versions of the first six had already been tried on these records.
+every region weighted alike. Rough versions of several had already been tried on all these records.
 """
 
 from collections.abc import Callable
@@ -10,15 +10,18 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from design import run_tests
+from design import rivers_of
+from scipy.cluster import hierarchy
 from timing import Measurement
 
 from hydrolib.records.record import Record
+from hydrolib.storage.evidence import TESTS, run_test
 from hydrolib.structure.futures import future_batches
 from hydrolib.structure.hurst import GRID, hurst
 from hydrolib.structure.persistent import PersistentModel, fit_persistent
 
 TRACES = 400
+BRAZILIAN_GROUPS = 5
 
 
 def bell(centre: float, spread: float) -> np.ndarray:
@@ -86,5 +89,18 @@ def choose(cases: pd.DataFrame) -> list[Measurement]:
     return [*found, Measurement("The choice, on the region left out: score", held_out, "")]
 
 
+def regions_of(test: str) -> dict[Record, str]:
+    """Brazil counts as several regions: groups of posts whose annual flows move together."""
+    rivers = rivers_of(test)
+    if not test.startswith("Brazil"):
+        return rivers
+    tree = hierarchy.linkage(
+        [(post.annual - post.annual.mean()) / post.annual.std() for post in rivers], "ward"
+    )
+    groups = hierarchy.fcluster(tree, BRAZILIAN_GROUPS, "maxclust")
+    return {post: f"Brazil {group}" for post, group in zip(rivers, groups, strict=True)}
+
+
 def measure() -> list[Measurement]:
-    return choose(run_tests(SHORT_LIST, TRACES))
+    tests = {test: regions for test in TESTS if (regions := regions_of(test))}
+    return choose(pd.concat([run_test(test, regions, SHORT_LIST, TRACES) for test, regions in tests.items()]))

@@ -38,7 +38,7 @@ designing = several(
         help="Years from the record's end until the dam fills.",
     ),
 )
-DRAFT_HELP = "A share of the mean flow (60%), m³/s (435), or twelve monthly values with commas."
+DRAFT_HELP = "A share of the mean flow (60%), a rate (435m3/s, 80l/s), or twelve monthly values with commas."
 
 
 def design_terms(options: dict[str, Any]) -> dict[str, Any]:

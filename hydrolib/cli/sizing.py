@@ -1,11 +1,10 @@
 """Many stations and drafts at once, as a table or a CSV file."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from functools import partial
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +12,13 @@ import pandas as pd
 
 from hydrolib.cli import terminal
 from hydrolib.errors import InputError
-from hydrolib.publishing.processes import one_thread_each, workers
+from hydrolib.publishing import output
+from hydrolib.publishing.processes import pool
 from hydrolib.publishing.stations import station_arguments
-from hydrolib.publishing.tables import csv_table
 from hydrolib.publishing.text import number, percent, plural
 from hydrolib.records.read import read_record
 from hydrolib.records.record import Record
-from hydrolib.storage.answer import rate_capacity, size_reservoir
+from hydrolib.storage.answer import WHICH_TO_USE, rate_capacity, size_reservoir
 from hydrolib.storage.draft import Draft
 
 Row = dict[str, Any]
@@ -39,24 +38,27 @@ class Batch:
 def _answer(job: tuple[Record, str], capacity: float | None, terms: Mapping[str, Any]) -> Row | str:
     record, draft = job
     try:
-        row = asdict(size_reservoir(record, draft, **terms))
+        answers = [asdict(size_reservoir(record, draft, **terms))]
         if capacity is not None:
-            row |= asdict(rate_capacity(record, capacity, draft, **terms))
+            answers.append(asdict(rate_capacity(record, capacity, draft, **terms)))
     except InputError as error:
         return str(error) if record.name in str(error) else f"{record.name}: {error}"
-    return row | {"code": record.station, "source": record.source}
+    # Spreadsheets count columns, so whatever follows the warnings in an answer goes to the end of the row.
+    row: Row = {}
+    for answer in answers:
+        row |= dict(list(answer.items())[: list(answer).index("warnings") + 1])
+    row |= {"code": record.station, "source": record.source}
+    for answer in answers:
+        row |= answer
+    return row | {"last_month": str(record.monthly.index[-1])}
 
 
-def _in_parallel(work: Callable[[Any], Row | str], jobs: list[Any]) -> Iterator[Row | str]:
+def _in_parallel(work: Callable[[Any], Row | str], jobs: list[Any]) -> Generator[Row | str, None, None]:
     if len(jobs) < _WORTH_A_POOL:
         yield from map(work, jobs)
         return
-    one_thread_each()
-    pool = ProcessPoolExecutor(workers(), get_context("spawn"))
-    try:
-        yield from pool.map(work, jobs)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with pool() as workers:
+        yield from workers.map(work, jobs)
 
 
 def size_all(
@@ -84,13 +86,13 @@ def size_all(
             except InputError as error:
                 failures.append(str(error))
     jobs = [(record, draft) for record in records for draft in drafts]
-    answers = _in_parallel(partial(_answer, capacity=capacity, terms=terms), jobs)
-    for done, answer in enumerate(answers, start=1):
-        if isinstance(answer, str):
-            failures.append(answer)
-        else:
-            batch.rows.append(answer)
-        progress(done, len(jobs))
+    with closing(_in_parallel(partial(_answer, capacity=capacity, terms=terms), jobs)) as answers:
+        for done, answer in enumerate(answers, start=1):
+            if isinstance(answer, str):
+                failures.append(answer)
+            else:
+                batch.rows.append(answer)
+            progress(done, len(jobs))
     if not batch.rows:
         raise InputError("\n".join(dict.fromkeys(batch.errors + batch.skipped)))
     return batch
@@ -109,52 +111,113 @@ def check_csv_path(path: Path) -> None:
 def write_csv(batch: Batch, path: Path) -> None:
     """A row per answer, with the columns of the JSON output."""
     table = pd.DataFrame(batch.rows).assign(warnings=[" ".join(row["warnings"]) for row in batch.rows])
-    path.write_text(csv_table(table), encoding="utf-8")
+    output.write_csv(path, table)
 
 
 def show(batch: Batch) -> None:
     """One answer in full, or a line for each of several."""
-    first = batch.rows[0]
+    first, several = batch.rows[0], len(batch.rows) > 1
+    if "capacity_hm3" in first:
+        (_show_ratings if several else _show_rating)(batch.rows)
+    else:
+        (_show_sizes if several else _show_size)(batch.rows)
+    start = "the end of each record" if several else first["last_month"]
+    start = f"{plural(first['delay'], 'year')} after {start}" if first["delay"] else f"after {start}"
     life = plural(first["horizon"], "year")
-    design = f"Design, {percent(first['risk'])} risk"
-    rating = "capacity_hm3" in first
-    if rating:
-        methods = {
-            "firm_yield_m3s": "Never fails on the record",
-            "reliability_95_m3s": "95% of months on the record",
-            "design_yield_m3s": design,
-        }
-    else:
-        methods = {
-            "sequent_peak_hm3": "Record's own need",
-            "reliability_95_hm3": "95% of months on the record",
-            "thesis_1977_hm3": "1977 method",
-            "design_hm3": design,
-        }
-    say = partial(terminal.console().print, soft_wrap=True)
-    if len(batch.rows) > 1:
-        say(f"Draft in m³/s from {number(first['capacity_hm3'])} hm³" if rating else "Storage in hm³")
-        lines = [
-            [row["station"], *(number(row[key]) for key in ("draft_m3s", *methods))]
-            + ([percent(row["draft_risk"])] if rating else [])
-            for row in batch.rows
-        ]
-        terminal.show_table(["Station", "Draft (m³/s)", *methods.values(), *["Its risk"] * rating], lines)
-    else:
-        draft = f"{number(first['draft_m3s'])} m³/s, {percent(first['draft_share'])} of the mean flow"
-        if rating:
-            say(f"{first['station']}: what {number(first['capacity_hm3'])} hm³ supply")
-            terminal.show_table(["", "Draft (m³/s)"], [[m, number(first[key])] for key, m in methods.items()])
-            if first["draft_risk"] is not None:
-                say(f"A draft of {draft}, runs a risk of {percent(first['draft_risk'])}.")
-        else:
-            say(f"{first['station']}: storage for {draft}")
-            lines = [
-                [method, number(first[key]), percent(first[key.replace("_hm3", "_risk")])]
-                for key, method in methods.items()
-            ]
-            terminal.show_table(["", "Storage (hm³)", f"Risk in {life}"], lines)
-    say(f"Risk is the chance of at least one shortfall in {life}, starting full.")
-    named = "{station}: " if len(batch.rows) > 1 else ""
+    _say(f"Risk is the chance of at least one shortfall in {life}, starting full {start}.")
+    named = "{station}: " if several else ""
     warnings = (named.format(**row) + warning for row in batch.rows for warning in row["warnings"])
     terminal.warn(dict.fromkeys(warnings), stderr=False)
+
+
+def _say(text: str) -> None:
+    terminal.console().print(text, soft_wrap=True)
+
+
+def _design(row: Row) -> str:
+    return f"Design, {percent(row['risk'])} risk"
+
+
+def _draft(row: Row) -> str:
+    return f"{number(row['draft_m3s'])} m³/s, {percent(row['draft_share'])} of the mean flow"
+
+
+def _capacities(row: Row) -> dict[str, str]:
+    return {
+        "sequent_peak_hm3": "Sequent peak",
+        "reliability_95_hm3": "95% of months",
+        "thesis_1977_hm3": "1977 method",
+        "design_hm3": _design(row),
+    }
+
+
+def _yields(row: Row) -> dict[str, str]:
+    return {
+        "firm_yield_m3s": "Never fails on the record",
+        "reliability_95_m3s": "95% of months on the record",
+        "design_yield_m3s": _design(row),
+    }
+
+
+def _show_size(rows: list[Row]) -> None:
+    (row,) = rows
+    _say(f"{row['station']}: storage for {_draft(row)}")
+    meanings = {"Sequent peak": ": never fails on the record", "95% of months": " on the record"}
+    lines = [
+        [method + meanings.get(method, ""), number(row[key]), percent(row[key.replace("_hm3", "_risk")])]
+        for key, method in _capacities(row).items()
+    ]
+    terminal.show_table(["", "Storage (hm³)", f"Risk in {plural(row['horizon'], 'year')}"], lines)
+    if modelled := row["design_hm3"] is not None:
+        _say(
+            f"The design assumes {row['persistence']} persistence. From low to high it runs from "
+            f"{number(row['design_low_hm3'])} to {number(row['design_high_hm3'])} hm³ (--persistence)."
+        )
+    lines = [
+        [f"{share}% of years", number(row[f"years_{share}_hm3"]), number(row[f"design_years_{share}_hm3"])]
+        for share in (95, 98)
+    ]
+    terminal.show_table(["Supplied in full", "On the record (hm³)", "Design model (hm³)"], lines)
+    if modelled:
+        _say(WHICH_TO_USE)
+
+
+def _show_sizes(rows: list[Row]) -> None:
+    spread = {"design_low_hm3": "Low persistence", "design_high_hm3": "High persistence"}
+    yearly = {
+        f"{prefix}years_{share}_hm3": f"{share}%, {where}"
+        for prefix, where in (("", "record"), ("design_", "model"))
+        for share in (95, 98)
+    }
+    for title, columns in (
+        ("Storage in hm³", _capacities(rows[0])),
+        ("The design's range, and the storage that supplies a share of the years, in hm³", spread | yearly),
+    ):
+        _say(title)
+        lines = [[row["station"], *(number(row[key]) for key in ("draft_m3s", *columns))] for row in rows]
+        terminal.show_table(["Station", "Draft (m³/s)", *columns.values()], lines)
+    _say(WHICH_TO_USE)
+
+
+def _show_rating(rows: list[Row]) -> None:
+    (row,) = rows
+    _say(f"{row['station']}: what {number(row['capacity_hm3'])} hm³ supply")
+    terminal.show_table(
+        ["", "Draft (m³/s)"], [[name, number(row[key])] for key, name in _yields(row).items()]
+    )
+    if row["draft_risk"] is not None:
+        _say(
+            f"A draft of {_draft(row)}, runs a risk of {percent(row['draft_risk'])} "
+            f"({percent(row['draft_risk_low'])} with low persistence, "
+            f"{percent(row['draft_risk_high'])} with high)."
+        )
+
+
+def _show_ratings(rows: list[Row]) -> None:
+    columns = _yields(rows[0])
+    _say(f"Draft in m³/s from {number(rows[0]['capacity_hm3'])} hm³")
+    lines = [
+        [row["station"], *(number(row[key]) for key in ("draft_m3s", *columns)), percent(row["draft_risk"])]
+        for row in rows
+    ]
+    terminal.show_table(["Station", "Draft (m³/s)", *columns.values(), "Its risk"], lines)

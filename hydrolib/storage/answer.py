@@ -1,40 +1,44 @@
 """How large the reservoir must be, or what a given one supplies, with the warnings that apply."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError, TooShort
+from hydrolib.messages import message
 from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.records.record import Record
 from hydrolib.records.remarks import count
 from hydrolib.results import Result
+from hydrolib.storage.cautions import many_years, open_drought, record_warnings
 from hydrolib.storage.design import (
     capacity_risk,
     check_capacity,
     check_terms,
+    design_futures,
     design_storage,
     supported_draft,
 )
 from hydrolib.storage.draft import Draft, Share, as_draft
 from hydrolib.storage.reliability import storage_for, yield_for
 from hydrolib.storage.sequent_peak import sequent_peak
-from hydrolib.storage.synthetic import synthetic_capacities
+from hydrolib.storage.synthetic import thesis_capacities
 from hydrolib.structure.hurst import FEWEST_VALUES
-from hydrolib.structure.models import fit_1977_model
-from hydrolib.structure.trend import mann_kendall
+from hydrolib.structure.persistent import PERSISTENCE
 
 RELIABILITY = 0.95
-SHORT_RECORD = 30  # years
-MANY_YEARS = 3  # of mean flow in store
-_THESIS_TRACES = 5_000  # its tail is light, so fewer give the precision of the design
+YEARS_SUPPLIED = (0.95, 0.98)
+WHICH_TO_USE = (
+    "Use the design where no shortfall is acceptable, as for a city's only source; use 95% or 98% of "
+    "years under the model where users can ration now and then."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sizing(Result):
-    """Four capacities for one draft. What rests on a model is None when the record is too short."""
+    """The capacities for one draft. What rests on a model is None when the record is too short."""
 
     station: str
     draft_m3s: float
@@ -50,6 +54,24 @@ class Sizing(Result):
     thesis_1977_risk: float | None
     design_risk: float | None  # `risk`, or less where no storage at all is needed
     warnings: tuple[str, ...]
+    persistence: str = "usual"
+    delay: int = 0
+    design_low_hm3: float | None = None  # these three: the design under each persistence
+    design_usual_hm3: float | None = None
+    design_high_hm3: float | None = None
+    years_95_hm3: float | None = None  # these two supply that share of the record's years, starting full
+    years_98_hm3: float | None = None
+    design_years_95_hm3: float | None = None  # and these, of the years of the design model's futures
+    design_years_98_hm3: float | None = None
+
+    def by_reliability(self) -> pd.DataFrame:
+        """The hm³ that supply 95% and 98% of years in full, on the record and under the design model."""
+        columns = {
+            "On the record": (self.years_95_hm3, self.years_98_hm3),
+            "Design model": (self.design_years_95_hm3, self.design_years_98_hm3),
+        }
+        rows = pd.Index([f"{share:.0%} of years" for share in YEARS_SUPPLIED], name="Supplied in full")
+        return pd.DataFrame(columns, rows, dtype=float).dropna(axis=1)
 
     def by_method(self) -> pd.DataFrame:
         """A row for each capacity that could be computed, with its risk under the design model."""
@@ -79,6 +101,10 @@ class Rating(Result):
     draft_m3s: float | None  # the draft that was asked about, if any
     draft_risk: float | None
     warnings: tuple[str, ...]
+    persistence: str = "usual"
+    delay: int = 0
+    draft_risk_low: float | None = None  # these two: under low and high persistence
+    draft_risk_high: float | None = None
 
 
 def size_reservoir(
@@ -97,8 +123,19 @@ def size_reservoir(
     ----------
     record, draft
         The river, and the demand as in `design_storage`: ``0.6``, ``"60%"`` or ``"435 m3/s"``.
-    risk, horizon, seed
+    risk, horizon, seed, persistence, delay
         As in `design_storage`.
+
+    Returns
+    -------
+    Sizing
+        ``.design_hm3``, with its range from ``.design_low_hm3`` to ``.design_high_hm3``; the tables
+        ``.by_method()`` and ``.by_reliability()``; and ``.warnings``.
+
+    Notes
+    -----
+    The methods are `storage_for` at 95% of months, `sequent_peak` run twice over the record, the
+    generator of Leas Domínguez (1977) through `thesis_capacities`, and `design_storage`.
 
     Examples
     --------
@@ -115,30 +152,35 @@ def size_reservoir(
     wanted = demand.volumes(record)
     own = sequent_peak(record.volumes, wanted, season=12).capacity
     reliable = float(storage_for(record.volumes, wanted, RELIABILITY))
+    yearly = [float(storage_for(record.volumes, wanted, share, measure="annual")) for share in YEARS_SUPPLIED]
     thesis = capacity = None
     risks: list[float | None] = [None] * 4
-    warnings = [*doubts, *_record_warnings(record), *_open_drought(record, demand)]
+    modelled: dict[str, Any] = {}
+    warnings = [*doubts, *record_warnings(record), *open_drought(record, demand)]
     if record.years >= FEWEST_VALUES:
-        design = design_storage(
-            record, demand, risk=risk, horizon=horizon, seed=seed, persistence=persistence, delay=delay
-        )
+        terms: dict[str, Any] = {"horizon": horizon, "seed": seed, "delay": delay}
+        designs = {
+            name: design_storage(record, demand, risk=risk, persistence=name, **terms) for name in PERSISTENCE
+        }
+        design, futures = designs[persistence], design_futures(record, persistence=persistence, **terms)
         capacity = design.capacity
+        modelled = {f"design_{name}_hm3": own_design.capacity for name, own_design in designs.items()}
+        modelled["design_years_95_hm3"], modelled["design_years_98_hm3"] = (
+            futures.storage_for_years(demand, share) for share in YEARS_SUPPLIED
+        )
         try:
-            model = fit_1977_model(record)
+            thesis = float(np.quantile(thesis_capacities(record, demand, years=horizon, seed=seed), 1 - risk))
         except InputError as error:
-            warnings.append(f"The 1977 method cannot be applied. {error}")
-        else:
-            needs = synthetic_capacities(
-                record, model, [demand], years=horizon, traces=_THESIS_TRACES, seed=seed
-            )
-            thesis = float(np.quantile(needs, 1 - risk))
+            warnings.append(message("The 1977 method cannot be applied. {reason}", reason=error.args[0]))
         risks = [None if size is None else design.risk_of(size) for size in (own, reliable, thesis, capacity)]
     if capacity is not None and capacity < own:
         warnings.append(
-            "The design is smaller than the record's own need: at this risk and horizon it accepts failing "
-            "in a drought that has already happened."
+            message(
+                "The design is smaller than the record's own need: at this risk and horizon it accepts "
+                "failing in a drought that has already happened."
+            )
         )
-    warnings += _many_years(record, own if capacity is None else max(own, capacity))
+    warnings += many_years(record, own if capacity is None else max(own, capacity))
     return Sizing(
         station=record.name,
         draft_m3s=demand.mean_rate(record),
@@ -154,6 +196,11 @@ def size_reservoir(
         thesis_1977_risk=risks[2],
         design_risk=risks[3],
         warnings=tuple(warnings),
+        persistence=persistence,
+        delay=int(delay),
+        years_95_hm3=yearly[0],
+        years_98_hm3=yearly[1],
+        **modelled,
     )
 
 
@@ -170,8 +217,19 @@ def rate_capacity(
 ) -> Rating:
     """The drafts that a capacity supports and, if `draft` is given, the risk of that one.
 
-    The yields follow the seasonal shape of `draft`, and none is put above the mean flow.
-    The other arguments are those of `size_reservoir`.
+    Parameters
+    ----------
+    capacity_hm3
+        The live storage.
+    draft
+        As in `design_storage`. The yields follow its seasonal shape; by default they are steady.
+    record, risk, horizon, seed, persistence, delay
+        As in `design_storage`.
+
+    Notes
+    -----
+    The yields come from `yield_for` on the record and from `supported_draft`, and the risk from
+    `capacity_risk`. No yield is put above the mean flow.
 
     Examples
     --------
@@ -190,33 +248,27 @@ def rate_capacity(
     twice = sequent_peak(inflow, 0, season=12).order
     firm = float(yield_for(inflow.iloc[twice], capacity_hm3, 1.0, pattern=pattern.iloc[twice]))
     reliable = float(yield_for(inflow, capacity_hm3, RELIABILITY, pattern=pattern))
-    supported = draft_risk = None
+    supported, risks = None, {}
     if record.years >= FEWEST_VALUES:
-        supported = supported_draft(
-            record,
-            capacity_hm3,
-            pattern=demand,
-            risk=risk,
-            horizon=horizon,
-            seed=seed,
-            persistence=persistence,
-            delay=delay,
-        )
+        terms: dict[str, Any] = {"draft": demand, "horizon": horizon, "seed": seed, "delay": delay}
+        supported = supported_draft(record, capacity_hm3, risk=risk, persistence=persistence, **terms)
         if draft is not None:
-            draft_risk = capacity_risk(
-                record, capacity_hm3, demand, horizon=horizon, seed=seed, persistence=persistence, delay=delay
-            )
+            risks = {
+                name: capacity_risk(record, capacity_hm3, persistence=name, **terms) for name in PERSISTENCE
+            }
 
     mean = record.mean_flow
-    warnings = [*doubts, *_record_warnings(record), *_many_years(record, capacity_hm3)]
+    warnings = [*doubts, *record_warnings(record), *many_years(record, capacity_hm3)]
     if draft is not None:
-        warnings += _open_drought(record, demand)
+        warnings += open_drought(record, demand)
     elif firm > 0:
-        warnings += _open_drought(record, Draft((min(firm, mean),)))
+        warnings += open_drought(record, Draft((min(firm, mean),)))
     if reliable > mean:
         warnings.append(
-            "A yield is held down to the mean flow. More could be drawn for a while, but only by using up "
-            "the water that the reservoir starts with."
+            message(
+                "A yield is held down to the mean flow. More could be drawn for a while, but only by using "
+                "up the water that the reservoir starts with."
+            )
         )
     return Rating(
         station=record.name,
@@ -228,8 +280,12 @@ def rate_capacity(
         risk=risk,
         horizon=int(horizon),
         draft_m3s=None if draft is None else demand.mean_rate(record),
-        draft_risk=draft_risk,
+        draft_risk=risks.get(persistence),
         warnings=tuple(warnings),
+        persistence=persistence,
+        delay=int(delay),
+        draft_risk_low=risks.get("low"),
+        draft_risk_high=risks.get("high"),
     )
 
 
@@ -238,47 +294,4 @@ def _check_record(record: Record) -> None:
         raise TooShort(
             f"{record.name} has {count(len(record.monthly), 'month')} of unbroken record. Sizing a reservoir "
             "needs at least twelve, so that every season is seen."
-        )
-
-
-def _record_warnings(record: Record) -> Iterator[str]:
-    yield from record.warnings
-    length = f"The record has only {count(record.years, 'whole year')}"
-    if record.years < FEWEST_VALUES:
-        yield (
-            f"{length}, and a risk can be stated only from {FEWEST_VALUES}. So short a record has probably "
-            "missed the droughts that matter: its figures flatter the river."
-        )
-        return
-    if record.years < SHORT_RECORD:
-        yield f"{length}. The design allows for that doubt; the other figures do not."
-    # The correction for persistence is noisy, and may only make the test stricter.
-    tests = (mann_kendall(record.annual, hamed_rao=corrected) for corrected in (False, True))
-    trend = max(tests, key=lambda test: test.p)
-    if trend.p < 0.05 and trend.slope:
-        p = "p < 0.001" if trend.p < 0.001 else f"p = {trend.p:.3f}"
-        yield (
-            f"Annual flow {'rises' if trend.slope > 0 else 'falls'} by "
-            f"{abs(10 * trend.slope / record.mean_flow):.1%} of its mean a decade (Mann-Kendall, {p}). "
-            "Every figure here takes that for a passing swing. If it lasts, they do not hold."
-        )
-
-
-def _open_drought(record: Record, demand: Draft) -> Iterator[str]:
-    """A drawdown at the end counts if it is the worst, or has outlasted a year and is half as deep."""
-    deficit = sequent_peak(record.volumes, demand.volumes(record), cycles=1).deficit
-    full = np.flatnonzero(deficit <= 1e-9 * record.volumes.mean())
-    last = deficit[full[-1] + 1 if full.size else 0 :]
-    if last.size and last.max() >= deficit.max() * (0.5 if last.size > 12 else 1):
-        yield (
-            f"The record ends in a drought: at this draft the reservoir has been below full since "
-            f"{record.monthly.index[-last.size]}. If it went on, it needed more than the record shows."
-        )
-
-
-def _many_years(record: Record, capacity: float) -> Iterator[str]:
-    if (years := capacity / (record.mean_flow * HM3_PER_YEAR)) > MANY_YEARS:
-        yield (
-            f"The storage holds {years:,.1f} years of mean flow. Such a lake may never fill, although it is "
-            "assumed to start full, and evaporation, which is left out, would take much of its yield."
         )

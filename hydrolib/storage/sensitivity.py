@@ -12,8 +12,8 @@ import pandas as pd
 from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.records.record import Record
 from hydrolib.storage.draft import Draft
+from hydrolib.storage.lives import Futures
 from hydrolib.storage.sequent_peak import sequent_peak
-from hydrolib.storage.synthetic import synthetic_capacities
 from hydrolib.structure.hurst import FEWEST_VALUES
 from hydrolib.structure.persistent import fit_persistent
 
@@ -30,6 +30,7 @@ class Sensitivity:
     horizon: int = 50
     seed: int = 0
     traces: int = 1_000
+    persistence: str = "usual"
 
     def to_length(self) -> pd.DataFrame:
         """The median over evenly spaced stretches of the record, for up to three lengths."""
@@ -59,10 +60,12 @@ class Sensitivity:
     def _storages(self, monthly: pd.Series, h: float | None = None) -> dict[str, float]:
         variant = Record(self.record.name, monthly, water_year=self.record.water_year)
         draft = Draft(tuple(self.draft.rates(self.record) / self.record.mean_flow), relative=True)
-        model = fit_persistent(variant, h=h)
-        needs = synthetic_capacities(
-            variant, model, [draft], years=self.horizon, traces=self.traces, seed=self.seed
+        model = fit_persistent(variant, h=h, persistence=self.persistence)
+        needs = Futures(monthly.index[-1] + 1, self.horizon, self.traces, self.seed, variant, model).needs(
+            draft
         )
-        own = sequent_peak(variant.volumes, draft.volumes(variant), cycles=1).capacity
+        # A seasonal draft can come to a hair more than the mean of a part, which two passes would refuse.
+        cycles = 2 if draft.share(variant) <= 1 else 1
+        own = sequent_peak(variant.volumes, draft.volumes(variant), cycles=cycles).capacity
         year = variant.mean_flow * HM3_PER_YEAR
         return {"design": float(np.quantile(needs, 1 - self.risk)) / year, "sequent_peak": own / year}

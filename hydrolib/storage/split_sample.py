@@ -136,7 +136,11 @@ def split_sample(
                 for row in _one_split(record, window, int(fitted), drafts, models, risk, traces, seed):
                     if rule_of_thumb or row["method"] != RULE:
                         rows.append({"station": record.name, "direction": direction, **row, "start": start})
-    cases = pd.DataFrame(rows)
+    return scored(pd.DataFrame(rows), risk)
+
+
+def scored(cases: pd.DataFrame, risk: float) -> SplitSample:
+    """Judge cases whose storage ``needed`` and ``design`` are in months of mean flow."""
     miss = np.log1p(cases["needed"]) - np.log1p(cases["design"])
     return SplitSample(
         risk, cases.assign(exceeded=miss > 1e-9, score=np.maximum((1 - risk) * miss, -risk * miss))

@@ -8,10 +8,12 @@ import pandas as pd
 from hydrolib.errors import InputError, check_traces
 from hydrolib.records.calendar import month_factors
 from hydrolib.records.record import Record
-from hydrolib.storage.draft import Draft
+from hydrolib.storage.draft import Draft, Share, as_draft
 from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.structure.futures import batch_size
-from hydrolib.structure.models import FlowGenerator, generate_batches
+from hydrolib.structure.models import FlowGenerator, fit_1977_model, generate_batches
+
+THESIS_TRACES = 5_000  # its tail is light, so fewer give the precision of the design
 
 
 def synthetic_capacities(
@@ -65,3 +67,31 @@ def synthetic_capacities(
         volumes = flows * factors
         batches.append(np.column_stack([sequent_peak(volumes, d, cycles=1).capacity for d in demands]))
     return pd.DataFrame(np.concatenate(batches), columns=[str(draft) for draft in drafts])
+
+
+def thesis_capacities(
+    record: Record, draft: Share, *, years: int = 50, seed: int = 0, traces: int = THESIS_TRACES
+) -> np.ndarray:
+    """The hm³ that each trace of the "1977 method" needs; its capacity is their 1 - risk quantile.
+
+    Parameters
+    ----------
+    record, draft
+        The river, and the demand as in `design_storage`.
+    years, seed, traces
+        As in `synthetic_capacities`.
+
+    Notes
+    -----
+    The traces come from `fit_1977_model`, the generator of Leas Domínguez (1977): a first-order
+    autoregression whatever order fits best.
+
+    Examples
+    --------
+    >>> from hydrolib import read_record
+    >>> thesis_capacities(read_record("tres-marias"), "60%", years=10).shape
+    (5000,)
+    """
+    model = fit_1977_model(record)
+    needs = synthetic_capacities(record, model, [as_draft(draft)], years=years, traces=traces, seed=seed)
+    return needs.to_numpy()[:, 0]

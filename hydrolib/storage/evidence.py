@@ -1,0 +1,70 @@
+"""The split-sample tests on which the book's claims rest, and their stored results."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+import pandas as pd
+
+from hydrolib.errors import InputError
+from hydrolib.records.record import Record
+from hydrolib.resources import DATA
+from hydrolib.storage.split_sample import MODELS, Fit, SplitSample, scored, split_sample
+from hydrolib.structure.persistent import fit_persistent
+
+FILE = DATA / "evidence" / "split-sample.csv"
+TESTS = {"Abroad 30/30": (30, 30), "Brazil 30/30": (30, 30), "Brazil 40/49": (40, 49)}  # years fitted, tested
+TRACES = 5_000
+RISK = 0.05
+ALL_MODELS: Mapping[str, Fit] = {
+    **MODELS,
+    "Low persistence": partial(fit_persistent, persistence="low"),
+    "High persistence": partial(fit_persistent, persistence="high"),
+}
+_CASE = ["test", "region", "station", "direction", "start", "draft", "needed"]
+
+
+def run_test(
+    test: str, regions: Mapping[Record, str], models: Mapping[str, Fit] = ALL_MODELS, traces: int = TRACES
+) -> pd.DataFrame:
+    """The cases of one of `TESTS` on these records, each with its region."""
+    fitted, life = TESTS[test]
+    cases = split_sample(
+        regions, fit_years=fitted, horizon=life, risk=RISK, traces=traces, models=models, rule_of_thumb=True
+    ).cases
+    named = {record.name: region for record, region in regions.items()}
+    return cases.assign(test=test, region=cases["station"].map(named))
+
+
+def as_stored(cases: pd.DataFrame) -> str:
+    """The text of `FILE`: a row per case, and a column for each method's design and each model's chance."""
+    wide = cases.pivot(index=_CASE, columns="method", values=["design", "chance"])
+    wide = wide.reindex(columns=cases["method"].unique(), level="method").dropna(axis=1, how="all")
+    wide.columns = [f"{what}: {method}" for what, method in wide.columns]
+    return wide.reset_index().to_csv(index=False, float_format="%.4g", lineterminator="\n")
+
+
+def stored_evidence(tests: str | Iterable[str] = TESTS) -> SplitSample:
+    """The results that ``benchmarks/design.py`` stored for some of `TESTS`; see data/evidence/README.md.
+
+    Examples
+    --------
+    >>> int(stored_evidence("Brazil 40/49").to_frame()["cases"]["Design model"])
+    348
+    """
+    names = [tests] if isinstance(tests, str) else list(tests)
+    if not names or set(names) - set(TESTS):
+        raise InputError(f"The stored tests are {', '.join(TESTS)}, not {tests!r}.")
+    wide = pd.read_csv(FILE, encoding="utf-8")
+    wide = wide[wide["test"].isin(names)]
+    own = wide["design: Sequent peak"].where(lambda need: need > 0)
+    methods = [column.removeprefix("design: ") for column in wide if column.startswith("design: ")]
+    cases = [
+        wide[_CASE].assign(
+            method=method,
+            design=wide[f"design: {method}"],
+            size=wide[f"design: {method}"] / own,
+            chance=wide.get(f"chance: {method}", float("nan")),
+        )
+        for method in methods
+    ]
+    return scored(pd.concat(cases, ignore_index=True), RISK)
