@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrolib import Record, read_record
+from hydrolib import Record, read_record, sequent_peak, simulate
 from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.replication.thesis.conclusions import type_three_errors
 from hydrolib.storage.comparison import Comparison

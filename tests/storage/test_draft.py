@@ -5,6 +5,7 @@ import pytest
 
 import hydrolib
 from hydrolib import Draft, InputError, InputWarning, Record
+from hydrolib.storage.storage_draft import record_need
 
 RIVER = Record.from_series(pd.Series(2.0, pd.period_range("1931-07", "1933-06", freq="M")), name="Even")
 
@@ -100,3 +101,14 @@ def test_a_small_rate_on_a_small_river_and_a_pattern_are_quiet(large):
     with warnings.catch_warnings(action="error"):
         Draft.parse("0.6").volumes(RIVER)
         hydrolib.supported_draft(large, 5_000, pattern=[0.5] * 6 + [1] * 6, traces=200)
+
+
+def test_the_mean_of_twelve_rates_weighs_each_month_by_its_days():
+    assert Draft.parse("0,1" + ",0" * 10 + " m3/s").mean_rate(RIVER) == pytest.approx((29 + 28) / 731)
+
+
+def test_a_record_that_ends_mid_year_repeats_with_its_seasons_in_order():
+    # January to March are dry. The record ends in a March, so a plain repeat would join two dry seasons.
+    months = pd.period_range("1933-01", "1935-03", freq="M")
+    record = Record.from_series(pd.Series(10.0 * (months.month > 3), months))
+    assert record_need(record, Draft((1,)))["capacity_hm3"] == pytest.approx(90 * 0.0864)

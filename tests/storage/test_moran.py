@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 from hydrolib import InputError, Record, moran
-from hydrolib.storage.inflow_laws import annual_inflow, inflow_law
+from hydrolib.storage.inflow_laws import annual_inflow, inflow_law, monthly_inflows
 from hydrolib.storage.moran import ModifiedRule, moran_capacity
+from hydrolib.structure.laws import best_law
 
 OFTEN_DRY = inflow_law([0, 0, 0, 0, 1, 2, 4, 9, 14, 30])[1]
 SEASONS = [stats.gamma(2, scale=scale) for scale in (9, 8, 6, 4, 2, 1, 0.5, 0.5, 1, 2, 5, 8)]
@@ -186,3 +187,19 @@ def test_a_gamma_law_bounded_at_zero_wins_on_its_own_samples():
 @pytest.mark.parametrize(("cv", "name"), [(0.2, "normal"), (0.35, "gamma")])
 def test_a_normal_law_wins_only_if_it_is_hardly_ever_negative(cv, name):
     assert inflow_law(stats.norm(1, cv).ppf((np.arange(40) + 0.5) / 40))[0] == name
+
+
+def test_the_laws_of_a_record_carry_its_volumes():
+    months = pd.period_range("1981-01", periods=480, freq="M")
+    flows = pd.Series(np.random.default_rng(0).gamma(3, size=480), months)
+    record = Record.from_series(flows)
+    volumes = flows * months.days_in_month * 0.0864
+    assert annual_inflow(record)[1].mean() == pytest.approx(volumes.sum() / 40, rel=0.01)
+    means = [law.mean() for _, law in monthly_inflows(record)]
+    assert means == pytest.approx(volumes.groupby(months.month).mean().tolist(), rel=0.015)
+
+
+def test_a_law_that_fits_best_but_misses_the_mean_does_not_win():
+    sample = stats.lognorm(2).ppf((np.arange(30) + 0.5) / 30)
+    assert best_law(sample).law.mean() > 1.05 * sample.mean()
+    assert inflow_law(sample)[1].mean() == pytest.approx(sample.mean(), rel=0.01)
