@@ -9,7 +9,7 @@ import numpy as np
 from timing import Measurement, cpu_seconds
 
 from hydrolib import InputError, read_record
-from hydrolib.records.files import MAX_FILE_BYTES
+from hydrolib.records.files import MAX_CELLS, MAX_FILE_BYTES
 from hydrolib.records.summary import summarise
 
 
@@ -50,6 +50,9 @@ def measure() -> list[Measurement]:
         with oversized.open("wb") as file:
             file.truncate(MAX_FILE_BYTES + 1)
         refusal = cpu_seconds(lambda: refuse(oversized))
+        crowded = Path(folder, "crowded.txt")
+        crowded.write_text(("12 " * 1000 + "\n") * (MAX_CELLS // 1000 + 100))
+        crowded_refusal = cpu_seconds(lambda: refuse(crowded), 1)
     return [
         Measurement("Reading 100 years of days", short, "s"),
         Measurement("Reading 1,000 years of days", long, "s"),
@@ -57,4 +60,5 @@ def measure() -> list[Measurement]:
         Measurement("Peak memory for 1,000 years of days", large, "MB"),
         Measurement("Memory for 1,000 years over 100", large / small, "times", at_most=12),
         Measurement("Refusing a file past the size cap", refusal, "s", at_most=0.1),
+        Measurement("Refusing 75 MB of text past the cell cap", crowded_refusal, "s", at_most=5),
     ]

@@ -57,6 +57,9 @@ def describe(record: Record) -> dict[str, str]:
     """What a file holds and which part the methods use, in words."""
     facts, step = summarise(record), record.step
     used, gaps = facts["used"], facts["gaps"]
+    low = (
+        {"Q90, Q95": f"{number(facts['q90_m3s'])}, {number(facts['q95_m3s'])} m³/s"} if step == "day" else {}
+    )
     return {
         "Source": record.source,
         "Format": record.format,
@@ -64,6 +67,7 @@ def describe(record: Record) -> dict[str, str]:
         "Span": f"{facts['first']} to {facts['last']}",
         "Values": plural(facts["values"], step),
         "Their mean": f"{number(facts['mean_m3s'], 4)} m³/s",
+        **low,
         "Missing": f"{plural(facts['missing'], step)} in {plural(len(gaps), 'gap')}" if gaps else "none",
         "Zero flows": plural(facts["zeros"], step) if facts["zeros"] else "none",
         "Rainfall": "yes" if facts["rainfall"] else "no",

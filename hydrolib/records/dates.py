@@ -153,13 +153,21 @@ def local_days(stamps: np.ndarray, example: str, remarks: Remarks) -> np.ndarray
     # East of Greenwich midnight comes from 10:00 to 24:00 UTC. Noon alone is the middle of its own day.
     east = seen and min(seen) >= 10 and max(seen) - min(seen) <= 2 and all(hour % 0.25 == 0 for hour in seen)
     midnight = east and seen not in ({12}, {24}) if utc else seen in ({22, 23}, {23, 24})
-    if not midnight or len(np.unique(days + (hours > 0))) < 0.9 * len(np.unique(stamps)):
+    next_days = days + (hours > 0)
+    if not midnight or len(np.unique(next_days)) < 0.9 * len(np.unique(stamps)):
+        if east and min(seen) > 12 and (days + 1 == (days + 1).astype("datetime64[M]")).all() and hours.all():
+            remarks.warnings.append(
+                message(
+                    "Each value is dated late on a month's last day, and counts for that month. If the times "
+                    "are midnight in another time zone, the record is a month early: correct the dates."
+                )
+            )
         return stamps
     first = np.flatnonzero(hours > 0)[0]
     remarks.notes.append(
-        f"The times look like local midnight written in UTC, so {stamps[first]} counts as {days[first] + 1}."
+        f"The times look like local midnight written in UTC, so {stamps[first]} counts as {next_days[first]}."
     )
-    return days + (hours > 0)
+    return next_days
 
 
 def _arrange(fields: np.ndarray, order: str, options: Options, remarks: Remarks) -> np.ndarray:

@@ -238,7 +238,7 @@ def _without_duplicates(table: pd.DataFrame, step: str, reading: Reading) -> pd.
     conflicts = dates.flow.max() > dates.flow.min()
     when = pd.PeriodIndex.from_ordinals(conflicts.index[conflicts], freq=step)
     # When most dates disagree, the file holds two series and no rule can choose between them.
-    if len(when) > (max(len(conflicts) / 2, 12) if reading.later_wins else 0):
+    if len(when) > (min(max(len(conflicts) / 2, 12), len(conflicts) - 1) if reading.later_wins else 0):
         rows = table.loc[conflicts.idxmax()].dropna(subset="flow").drop_duplicates("flow")
         raise InputError(
             f"{when[0]} has different flows, {rows.flow.iloc[0]:g} on line {rows.line.iloc[0]} and "

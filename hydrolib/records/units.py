@@ -112,12 +112,12 @@ def find_unit(text: str) -> Unit | None:
 
 
 def other_measure(heading: str) -> str | None:
-    """The name of a unit in brackets that cannot measure a flow, such as metres."""
+    """The name of a unit in a heading that cannot measure a flow, such as metres."""
     for inside in re.findall(r"[(\[] ?(?:[ei][mn] )?([^)\]]+?) ?[)\]]", fold(heading[:500])):
         for name, spellings in _NOT_FLOW.items():
             if re.fullmatch(spellings, inside):
                 return name
-    return None
+    return "degrees" if re.search(r"°[CF]\b", heading[:500]) else None
 
 
 def states_a_unit(heading: str) -> bool:

@@ -79,11 +79,7 @@ _WHOLE_ROLES = {
     "station": _PLACE | _CODE,
     "name": _PLACE | _NAME,
     "unit": _words("unit units unidad unidade unidades measure unite einheit"),
-    "variable": _words(
-        "variable variavel parameter parametro parametre param etiqueta statistic stat grandeur hydro elab"
-    )
-    | _CODE
-    | {"cd"},
+    "variable": _words("variable variavel parameter parametro parametre param etiqueta statistic cd") | _CODE,
 }
 # Failing that, the first role that has any of its words.
 _PART_ROLES = {
@@ -146,6 +142,8 @@ def role(heading: str) -> str:
     for name, vocabulary in _WHOLE_ROLES.items():
         if words <= vocabulary and words != {"cd"}:
             return name
+    if "grandeur" in words or words == {"stat", "cd"}:
+        return "variable"
     if words <= _WHOLE_ROLES["year"] | _WHOLE_ROLES["month"] | _WHOLE_ROLES["day"]:
         return "date"
     if words - {"mm"} == {"p"}:

@@ -99,6 +99,11 @@ SELF_EVIDENT = {
     "gauge zeros, spaced": (EHYD.replace(";", "") + rows("{t:%d.%m.%Y} 00:00:00   {q}"), 1),
     "one gauge zero": (EHYD.replace("   01.01.1960 ;200,10\n", "") + rows("{t:%d.%m.%Y};{q}"), 1),
     "ratings": ("Rated on,Zero\n1970-05-02,3.5\n1988-11-30,3.1\ndate,flow_m3s\n" + rows("{t:%F},{q}"), 1),
+    "ONS open data, revised": ("num_ordemcs;din_instante;val_vazaonatural\n" + rows("{t:%y};{t:%F};{q}"), 1),
+    "gauge zeros, unlabelled": (
+        "Zero\n1960-05-01,200.1\n1980-06-11,200.3\nFlow (l/s)\n" + rows("{t:%F},{q}"),
+        1e-3,
+    ),
     "ZRXP": ("#SNAMEOberau|*|CUNITl/s|*|RINVAL-777|*|\n" + rows("{t:%Y%m%d}120000 {q}"), 1e-3),
 }
 
@@ -169,7 +174,27 @@ def test_local_midnight_written_in_utc(file, series, offsets):
         assert any("UTC" in note for note in record.notes)
 
 
+def test_midnight_in_an_unknown_zone_is_flagged(file):
+    text = rows("{t:%F} 18:00-05:00,{q}", FLOWS.set_axis(MONTHS.asfreq("D", "end")))
+    assert "a month early" in read_record(file(text)).warnings[0]
+
+
 UNSETTLED = {
+    "merged cells": (
+        "ref,date,flow\nA1" + rows(",{t:%F},{q}") + "A2" + rows(",{t:%F},{q}", LATER),
+        "A1, A2",
+        "--station A1",
+    ),
+    "sites of a river": (
+        "river,station name,date,flow\n" + rows("X,Up,{t:%F},{q}") + rows("X,Down,{t:%F},{q}", LATER),
+        "Up, Down",
+        "--station up",
+    ),
+    "a river before the dates": (
+        "Rio A,date,Rio B\n" + rows("{t.month},{t:%F},{q}"),
+        "Rio A, Rio B",
+        "--column 3",
+    ),
     "blocks": (TWO_SPANS, "9001, 9002", "--station 9001"),
     "blocks by where": (TWO_SPANS, "'ref'", "--where REF=9001"),
     "blocks by position": (TWO_SPANS, "--where", "--where 1!=9002"),
@@ -249,6 +274,7 @@ NOT_FLOW = {
     "speak of 'maximum": "Statistic: maximum\n" + PLAIN,
     "speak of 'Storage": "Storage (hm3)\n" + WIDE + years(""),
     "Another table starts at line 26": PLAIN + "date,level\n" + rows("{t:%F},{q}", LATER),
+    "No column of flows": "ref;date;stage\n" + rows("9001;{t:%F};{q}"),
     "is JSON.*CSV": '{"features": [' + rows('{{"time": "{t:%F}", "value": {q}}},'),
     "is XML.*CSV": '<?xml version="1.0"?>\n' + rows('<value date="{t:%F}">{q}</value>'),
     "web page": "<!DOCTYPE html>\n<html><body>Please sign in</body></html>",
@@ -298,6 +324,11 @@ def test_an_assumed_unit_is_on_the_answer(file):
 def test_a_name_that_holds_a_unit_or_another_variable(file, name, hint):
     assert hint in read_record(file(PLAIN, name)).warnings[0]
     assert read_record(file(PLAIN.replace("flow", "flow_m3s"), name)).warnings == ()
+
+
+def test_gauges_numbered_past_31_are_not_days(file):
+    text = "date," + ",".join(f"G{i}" for i in range(1, 41)) + "\n" + rows("{t:%F}" + ",{q}" * 40)
+    assert_flows(read_record(file(text), column="G35"))
 
 
 def test_an_area_that_converts_nothing_is_not_silent(file):

@@ -30,8 +30,8 @@ def grdc_station(table: Table, headings: list[str], options: Options) -> Station
     unit = stated(table.titles, "Unit(?: of measure)?") or "m3/s"
     layout = Layout("GRDC", unit, "value|calculated", "point", agency=True)
     read = long_stations(table, options, layout)[0].read
-    if set(_VERSIONS) <= set(headings):
-        columns = [headings.index(heading) for heading in _VERSIONS]
+    if set(_VERSIONS[:2]) <= set(headings):
+        columns = [[*headings, "flag"].index(heading) for heading in _VERSIONS]
         read = partial(
             _with_flags, read, rows_where(table, options), columns, "monthly" in fold(content), options
         )

@@ -11,7 +11,7 @@ from hydrolib.errors import InputError
 from hydrolib.messages import message
 from hydrolib.records.cells import has_digit
 from hydrolib.records.dates import split_date
-from hydrolib.records.formats.rows import one_series, repeats, rows_where, split_stations
+from hydrolib.records.formats.rows import holds_codes, one_series, repeats, rows_where, split_stations
 from hydrolib.records.formats.table import Table, cell
 from hydrolib.records.formats.titles import basin_area, flow_unit, refuse_other_variable
 from hydrolib.records.options import Options
@@ -40,6 +40,8 @@ def long_stations(table: Table, options: Options, layout: Layout | None = None) 
     table, days = rows_where(table, options), _day_columns(table.header)
     columns = [] if days else _flow_columns(table, roles, options, layout)
     free = [i for i in range(len(roles)) if i not in {*table.when.values(), *days, *columns}]
+    if layout.agency:  # its other columns only describe the station, and may be revised
+        free = [i for i in free if roles[i] in ("station", "name", "code", "variable")]
     natural = [i for i in columns if is_natural(table.header[i])]
 
     def stations_of(part: Table) -> Iterator[Station]:
@@ -119,10 +121,8 @@ def _flow_columns(table: Table, roles: list[str], options: Options, layout: Layo
         i for i in free if roles[i] == "flow" and (i in filled or not any(map(has_digit, table.column(i))))
     ]
     unnamed = [i for i in filled if roles[i] == "unknown" and not _counts_rows(table, i)]
+    unnamed = [i for i in unnamed if not holds_codes(table, i)]
     named = [i for i in named if i in filled] or named
-    # Whole numbers that repeat before the dates are stations' codes.
-    first = min(table.when.values())
-    unnamed = [i for i in unnamed if i > first or not repeats(table.column(i))] or unnamed
     # A depth beside a rate is the same flow again, and would need the area.
     rates = [i for i in named if not ((unit := find_unit(header[i])) and unit.per_km2)]
     if layout.flow is None:
@@ -233,7 +233,7 @@ def _day_columns(header: list[str]) -> list[int]:
     """The columns of days 1 to 31, in a table that has a row per month."""
     days = [match and int(match[1]) for match in (re.fullmatch(r"\D*?(\d\d?)", text) for text in header)]
     start = next((i for i in range(len(days)) if days[i : i + 31] == list(range(1, 32))), None)
-    return [] if start is None else list(range(start, start + 31))
+    return [] if start is None or 32 in days else list(range(start, start + 31))
 
 
 def spread_over_days(months: np.ndarray) -> np.ndarray:

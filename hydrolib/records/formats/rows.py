@@ -127,6 +127,13 @@ def repeats(cells: list[str]) -> bool:
     return all(map(str.isdigit, numbers)) and len(numbers) <= max(len(cells) / 2, 1)
 
 
+def holds_codes(table: Table, column: int) -> bool:
+    """Whether a column of numbers stands before the dates to name stations."""
+    if column > min(table.when.values()):
+        return False
+    return len(table.rows) > len(set(table.column(column))) == 1 or bool(_dividing(table, [column]))
+
+
 def _dividing(table: Table, free: Collection[int]) -> list[int]:
     """The unexplained columns that tell apart the rows of one date, or else cut the table into blocks."""
     suspects = {i: table.filled_down(i) for i in free if _could_name_series(table, i)}
@@ -134,8 +141,8 @@ def _dividing(table: Table, free: Collection[int]) -> list[int]:
         return []
     clocks = [i for i in free if role(table.header[i]) in ("aside", "date")]
     dates = list(zip(*map(table.column, [*table.when.values(), *clocks]), strict=True))
-    distinct = len(set(dates))
-    if len(set(zip(dates, *suspects.values(), strict=True))) > distinct + 0.9 * (len(dates) - distinct):
+    repeated = len(dates) - len(set(dates))
+    if repeated and len(dates) - len(set(zip(dates, *suspects.values(), strict=True))) < 0.1 * repeated:
         gains = {i: len(set(zip(dates, cells, strict=True))) for i, cells in suspects.items()}
         return [i for i, gain in gains.items() if gain == max(gains.values())]
     # After the dates, a column with blanks holds remarks, and not merged cells.
@@ -149,10 +156,11 @@ def _could_name_series(table: Table, column: int) -> bool:
     if column in table.settled or not (coded or role(heading) in _NAMING):
         return False
     not_names = r"\d:\d\d" if leading else r"\d:\d\d|^-?\d*[.,]\d+$"  # times and measurements
-    if any(re.search(not_names, cell(row, column)) for row in table.rows[:: len(table.rows) // 50 + 1]):
+    head = {cell(row, column) for row in table.rows[:200]}
+    if len(head) > 100 or any(re.search(not_names, text) for text in head):
         return False
-    values = set(table.column(column)) - {""}
-    remarks = all(is_status(text) or fold(text) in MONTH_NUMBERS for text in values)
+    values = set(map(plain, set(table.column(column)))) - {""}
+    remarks = all(is_status(text) or text in MONTH_NUMBERS for text in values)
     return 1 < len(values) <= len(table.rows) / 2 and not remarks
 
 
@@ -202,7 +210,7 @@ def one_series(
     labels: list[str] = []
     for column in _variable_columns(table, free):
         heading = table.label(column)
-        parts = table.groups(column, lambda text: fold(tidy(text)).rstrip("."))
+        parts = table.groups(column, lambda text: fold(tidy(text)).rstrip(".").removesuffix(".0"))
         meanings = {value: _meaning(table, column, value) for value in parts}
         if column in table.settled:
             labels += meanings.values()

@@ -183,7 +183,11 @@ def _without_header(sheet: Sheet, year: int) -> tuple[Table, dict[int, int]] | N
     if start is None or len(years) < len(sample) / 2 or len(set(years)) < 0.9 * len(years):
         return None
     above = sheet.rows[start - 1] if start else []
-    if len(above) >= 12 and sheet.separator != " " or sum(bool(month_number(text)) for text in above) > 3:
+    if (
+        sum(map(bool, above)) >= 12
+        and sheet.separator != " "
+        or sum(bool(month_number(text)) for text in above) > 3
+    ):
         raise InputError(
             f"Line {sheet.lines[start - 1]} does not name twelve different months over the values. Check its "
             "spelling: Jan to Dec, in English, Portuguese or Spanish, or 1 to 12."
