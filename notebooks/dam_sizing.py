@@ -13,703 +13,444 @@ seed = 0
 traces = 100
 years = 40  # in each trace
 reliability = 0.95  # the share of months to supply in full
-# The site, taken for every station. Whatever is left as None is replaced by an illustration.
+# The site, taken for every station. Whatever is None is replaced by an illustration.
 lake_table = None  # rows of [level in m, area in km², volume in hm³], bed first
 outlet_level = None  # m; the water below it is dead storage
 evaporation = None  # mm a month: one value, or twelve from January
 lake_rain = None  # mm a month, likewise
 seepage = None  # share of the contents lost each month
+persistence = "usual"
+delay = 0  # years from the end of the record until the reservoir is full
 
 # %% [markdown]
 # # Dam sizing: from rainfall to the height of the wall
 #
-# A builder needs a height, not a volume. And a real lake is not a sealed tank: it evaporates, leaks,
-# and keeps *dead storage* below its outlet. How high must the water stand for the supply to be reliable?
+# A builder needs a height, not a volume. And a real lake is not the sealed tank that we have used so far:
+# it evaporates, it leaks, and the higher it stands the more it loses. How high must the water be for the
+# supply to be reliable?
 #
-# Horque (2011) goes the whole way for a small lake in Peru with hardly any flow record. The paper
-# estimates flows from rain, generates synthetic years, and runs the lake through them.
+# Horque (2011) goes the whole way for a small lake in Peru with hardly any record of flow. The paper
+# estimates flows from rain, generates more years like them, and runs the lake through those years. We
+# start with the lake, since everything else is there to feed it.
 #
 # You will learn to
 #
-# - estimate flows from rainfall, and see how far that can mislead;
-# - fit and check a periodic autoregression with Box-Cox powers;
-# - simulate a lake with evaporation, rain, seepage and dead storage;
-# - choose a top water level, and a month in which to draw the water.
+# - simulate a lake whose losses depend on how full it is;
+# - see what can go wrong when flows are estimated from rain;
+# - choose a top water level, and say what risk comes with it.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from hydrolib import InputError, read_record, sequent_peak
-from hydrolib.plots.dams import plot_heights, plot_seasons
-from hydrolib.plots.style import PALETTE, label_months, panels
+from hydrolib import Draft, InputError, Lake, PowerShape, read_record, simulate
+from hydrolib.plots.dams import plot_heights
+from hydrolib.plots.style import label_months, panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, month, number, percent, plural
-from hydrolib.records.calendar import MONTH_NAMES, month_factors
+from hydrolib.publishing.text import listing, literal
+from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.records.gaps import longest_stretch
 from hydrolib.replication import horque
-from hydrolib.storage.dam_height import valley
-from hydrolib.structure.par import par_orders
+from hydrolib.storage.dam_height import compare_heights, levels_to_try, valley
+from hydrolib.storage.design import capacity_risk, design_futures
+from hydrolib.storage.reliability import yield_for
+from hydrolib.storage.sequent_peak import sequent_peak
+from hydrolib.structure.par import zero_skew_power
 from hydrolib.structure.runoff import runoff_from_rain
 
-page = Chapter("dam_sizing", stations)
+page = Chapter("dam_sizing", stations)  # reads the stations, and numbers the figures
+demand, rng = Draft.parse(draft), np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The idea
+# ## A lake by hand
 #
-# Take a lake with upright banks, 2 km² in area and 5 m deep, so that it holds 10 hm³. It starts
-# full. For three months nothing flows in, the town draws 3 hm³ a month, and 0.25 m evaporates.
+# Take a lake with upright banks, 2 km² in area and 5 m deep, so that it holds 10 hm³. It starts full. For
+# three months nothing flows in, the town draws 3 hm³ a month, and 0.25 m of water evaporates each month. A
+# metre over a square kilometre is one hm³.
 #
 # | Month | 1 | 2 | 3 |
 # |:--|--:|--:|--:|
-# | Opening storage (hm³) | 10 | 6.5 | 3 |
-# | Evaporation, 2 km² × 0.25 m | 0.5 | 0.5 | 0.5 |
+# | Opening storage | 10 | 6.5 | 3 |
+# | Evaporation, 2 × 0.25 | 0.5 | 0.5 | 0.5 |
 # | Release | 3 | 3 | **2.5** |
 # | Closing storage | 6.5 | 3 | 0 |
 #
 # A sealed tank would have had 1 hm³ to spare. The lake fails in the third month.
+#
+# ## A lake that shrinks
+#
+# Real banks slope, so the area falls with the level $h$. A survey gives both the volume $V$ and the area
+# $A$ at each level, and they often follow a power:
+#
+# $$
+# V = a h^b, \qquad A = \frac{dV}{dh} = a b\, h^{b-1} .
+# $$ (dam-sizing-shape)
+#
+# Upright banks have $b = 1$, and a cone has $b = 3$. Let $e_t$ be the depth that evaporates in month $t$,
+# less the rain that falls on the lake. The area changes during the month, so we take the mean of its opening
+# and closing values. The volume lost is
+#
+# $$
+# L_t = e_t \, \frac{A(S_{t-1}) + A(S_t)}{2} ,
+# $$ (dam-sizing-loss)
+#
+# and it joins the inflow $X_t$, release $R_t$ and [spill](../book/glossary.md#spill) $W_t$ in the balance
+# of the storage $S_t$:
+#
+# $$
+# S_t = S_{t-1} + X_t - L_t - R_t - W_t .
+# $$ (dam-sizing-balance)
+#
+# Here is a circle: the loss needs the closing storage, and the closing storage needs the loss. We break it
+# by guessing. Suppose that the lake closes as it opened, find the loss from {eq}`dam-sizing-loss`, and get a
+# better closing storage from {eq}`dam-sizing-balance`. A few rounds settle it.
+
 
 # %%
-from hydrolib import Draft, Lake, PowerShape, fit_model, simulate
-
-upright = PowerShape.through(level=5, volume=10, power=1)  # a cone has power=3
-lake = Lake(upright, evaporation=0.25)
-simulate([0, 0, 0], draft=3, capacity=10, lake=lake).release.tolist()
-
-# %% [markdown]
-# ## The equations
-#
-# **Runoff.** A catchment of area $A_c$ turns a share $c_m$ of the rain $P_t$ into inflow:
-# $X_t = A_c\, c_m P_t$. Each calendar month $m$ has its own coefficient, found from a few gauged years.
-#
-# **Synthetic flows.** Monthly flows are skewed, and each month differently. Raising them to a *Box-Cox
-# power* $\lambda_m$, chosen to leave no skew, makes them nearly normal. The results $y_t$ are then
-# standardised by their own monthly mean $\mu_m$ and standard deviation $\sigma_m$:
-#
-# $$
-# y_t = \frac{Q_t^{\lambda_m} - 1}{\lambda_m}, \qquad z_t = \frac{y_t - \mu_m}{\sigma_m} .
-# $$
-#
-# A power of 1 leaves the shape alone and a power of 0 is the logarithm. In the *periodic
-# autoregression* PAR($p$), each month also has its own memory of the $p$ months before it:
-#
-# $$
-# z_t = \phi_{1,m}\, z_{t-1} + \dots + \phi_{p,m}\, z_{t-p} + \sigma_{\varepsilon,m}\, \varepsilon_t .
-# $$
-#
-# The noise $\varepsilon_t$ is standard normal. For $p = 1$, $\phi_m$ is the correlation of $z$ with
-# the month before, and $\sigma_{\varepsilon,m}^2 = 1 - \phi_m^2$. To generate a flow, draw the noise,
-# find $z_t$, and undo the two steps: $Q_t = [1 + \lambda_m(\mu_m + \sigma_m z_t)]^{1/\lambda_m}$.
-#
-# **The lake.** With evaporation $E_t$ and rain $P_t$ as depths, a mean lake area $\bar A_t$ and
-# seepage $G_t$, the storage above the outlet is
-#
-# $$
-# S_t = S_{t-1} + X_t - (E_t - P_t)\,\bar A_t - G_t - R_t - W_t .
-# $$
-#
-# The release $R_t$ is the draft, or what is left. The spill $W_t$ is whatever exceeds the capacity.
-# The area depends on $S_t$ itself, so each month is recomputed until the two agree.
-
-# %% [markdown] tags=["book-only"]
-# ## The paper: Lake La Victoria
-#
-# The lake feeds the Yaupi power station in central Peru from a catchment of 4.5 km². Four years of
-# flows gave the runoff coefficients, and forty years of rain gave the volumes of annex A. Neither
-# the rain nor the coefficients were printed, so we start from those volumes. What the paper calls a
-# deficit is here a *shortfall*: draft that was not supplied.
+def run_lake(inflows, D, K, area, e):
+    """The storage at the end of each month, starting full. area(S) is in km²."""
+    S, storages = K, []
+    for X in inflows:
+        closing = S
+        for _ in range(20):
+            loss = e * (area(S) + area(closing)) / 2
+            closing = np.clip(S + X - loss - D, 0, K)
+        S = closing
+        storages.append(S)
+    return np.array(storages)
 
 
-# %% tags=["book-only", "remove-input"]
-def show_annex(letter, table, caption, digits):
-    table = table.rename(columns=lambda name: name[:3])
-    rebuilds, title = (
-        f"horque table {letter}",
-        f"Annex {letter}: {caption.split('.')[0]}",
-    )
-    page.table(
-        table, f"annex-{letter}", caption, digits=digits, fold=title, rebuilds=rebuilds
-    )
-
-
-if page.published:
-    moments, normalised = horque.annex_b(), horque.annex_c()
-    means, skews, powers = moments.loc["Mean"], moments.loc["Skew"], normalised.loc["λ"]
-    page.say(
-        f"A mean year brings {number(means.sum())} thousand m³, from {number(means.max())} in "
-        f"{means.idxmax()} down to {number(means.min())} in {means.idxmin()}. The skew reaches "
-        f"{number(skews.max())} in {skews.idxmax()}. Powers from {powers.min():.2f} to {powers.max():.2f} "
-        "remove it."
-    )
-    show_annex(
-        "A",
-        horque.annex_a(),
-        "Monthly inflows in thousands of m³. Two lost digits are restored.",
-        2,
-    )
-    show_annex("B", moments, "Moments of the monthly inflows.", 2)
-    show_annex("C", normalised, "The inflows after their Box-Cox powers.", 3)
-    show_annex(
-        "D",
-        horque.annex_d(),
-        "Parameters of the paper's PAR(1) model. C marks |φ| below 1.",
-        3,
-    )
-    show_annex(
-        "E",
-        horque.annex_e(),
-        "Residuals of the paper's model. A residual is the part of z that the month before does not predict.",
-        4,
-    )
-
-# %% [markdown] tags=["book-only"]
-# ### The coefficients belong to another series
-#
-# The model applies $\phi_m$ to the normalised volumes, so it must be measured on them. The printed
-# values come back only when it is measured on the raw volumes, where one very wet year can make a
-# correlation by itself.
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    right, as_printed = (
-        horque.coefficients(horque.normalised()),
-        horque.annex_d().loc["φ"].astype(float),
-    )
-    choices = {
-        "From the normalised volumes": right,
-        "From the raw volumes (the paper)": as_printed,
-    }
-    figure, (ax,) = panels(height=2.7)
-    for shift, colour, (label, phi) in zip(
-        (-0.2, 0.2), PALETTE, choices.items(), strict=False
-    ):
-        ax.bar(np.arange(12) + shift, phi, 0.4, color=colour, label=label)
-    label_months(ax).set(ylabel="φ", ylim=(None, 1.05))
-    ax.legend(loc="upper left", ncols=2)
-    page.figure(
-        figure,
-        "coefficients",
-        "Each month's correlation with the month before at La Victoria, measured in the two ways.",
-        alt="Pairs of bars for twelve months, close together except in a few dry months.",
-    )
-    worst = (right - as_printed).abs().nlargest(2).index
-    gaps = [
-        f"{name} ({number(right[name], 2)} against {number(as_printed[name], 2)})"
-        for name in worst
-    ]
-    samples = {
-        label: horque.generate(phi, 1000, seed) for label, phi in choices.items()
-    }
-    effect = {}
-    for label, sample in samples.items():
-        run = simulate(sample, horque.extraction("May"), horque.useful_volume())
-        effect[label] = {
-            "Sd of a year's inflow (1000 m³)": sample.reshape(-1, 12).sum(axis=1).std(),
-            "Shortfall (1000 m³/month)": run.shortfall.mean(),
-            "Spill (1000 m³/month)": run.spill.mean(),
-        }
-    effect = pd.DataFrame(effect).T.rename_axis("Coefficients")
-    page.table(
-        effect,
-        "coefficient-effect",
-        "The lake on 1,000 traces from each set of coefficients, with the same random numbers. "
-        "Its top level is 10 m, and it is drawn on in May.",
-    )
-    change = (effect.iloc[1] / effect.iloc[0] - 1).abs()
-    page.say(
-        f"The largest gaps are in {listing(gaps)}. Those months bring little water, so the error changes "
-        f"the mean shortfall by only {percent(change.iloc[1])}. In a wet month it would matter more."
-    )
-
-# %% [markdown] tags=["book-only"]
-# ### Running the lake
-#
-# The survey gives the volume as $141.41\,h^{1.1508}$ thousand m³ and the area as
-# $0.1449\,h^{0.23794}$ km² at a level of $h$ metres. The lake works between 2 m and 10 m. Once a
-# year it releases 0.70 m³/s for 30 days. Which month is best? The paper decides on one synthetic
-# sample, annex F.
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    generated = (
-        samples["From the raw volumes (the paper)"].reshape(-1, 40, 12).mean(axis=1)
-    )
-    low, high = np.quantile(generated, [0.025, 0.975], axis=0)
-    sample, recomputed = (
-        horque.annex("F").loc["Mean"],
-        horque.annex("F").loc[horque.YEARS].mean(),
-    )
-    comparison = {
-        "Printed": sample,
-        "From its cells": recomputed,
-        "Model, 2.5%": low,
-        "Model, 97.5%": high,
-    }
-    page.say(
-        "The random numbers were not printed, so the sample cannot be drawn again. It is a plausible draw: "
-        f"{sample.between(low, high).sum()} of its 12 monthly means lie in the model's 95% range."
-    )
-    caption = (
-        "Means of the paper's synthetic sample, and their range under its model. Thousands of m³. "
-        "The cells of May to July have lost digits."
-    )
-    show_annex("F", pd.DataFrame(comparison).T, caption, 1)
-
-    gain = horque.calibrated_gain()
-    versions = {"no gain": horque.annex_g(), "fitted gain": horque.annex_g(gain)}
-    versions["printed"] = horque.annex("G").iloc[:, :2]
-    columns = {
-        f"{quantity}, {name}": version.iloc[:, position]
-        for position, quantity in enumerate(("Spill", "Shortfall"))
-        for name, version in versions.items()
-    }
-    page.table(
-        pd.DataFrame(columns).rename_axis("Drawn in"),
-        "annex-g",
-        "Mean spill and shortfall on the paper's sample, in thousands of m³ a month. The gain is rain on the "
-        "lake less evaporation, explained below.",
-        digits=1,
-        rebuilds="horque table G",
-    )
-    ranked = versions["no gain"].iloc[:, 1].sort_values().index
-    page.say(
-        f"The best months are {listing(ranked[:3])}, and the worst is {ranked[-1]}, as the paper found. "
-        "In April and May the river still helps to meet the draft, and by October it is rising again."
-    )
-    least, possible = horque.annex_g_balance()
-    gap = (versions["fitted gain"] - versions["printed"]).abs().max(axis=None)
-    page.printed(
-        "Why annex G cannot be recovered",
-        "Spill less shortfall equals inflow less draft, plus any fall in storage. Annex F allows at most "
-        f"{number(possible)} thousand m³ a month, and annex G has at least {number(least)}. The rest "
-        "is presumably rain on the lake less evaporation, which the paper does not print. A steady "
-        f"gain of {number(gain, 2)} mm a month brings every cell within {number(gap, 1)}. That figure is "
-        "fitted to the answer, so it is a calibration and not a reproduction.",
-    )
-
-# %% [markdown] tags=["book-only"]
-# The paper finally adopts a level of 10.5 m and a release of 0.66 m³/s. One sample cannot say how
-# often that fails, but a thousand can.
-
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    tops = pd.Index([9, 9.5, 10, 10.5, 11, 12], name="Top level (m)")
-    sample, may = samples["From the normalised volumes"], horque.extraction("May", 0.66)
-    service = pd.Series(
-        [
-            simulate(sample, may, volume).annual_reliability.mean()
-            for volume in horque.useful_volume(tops)
-        ],
-        tops,
-    )
-    page.table(
-        service.to_frame("Years fully supplied").T.rename(
-            columns=lambda top: f"{top:g} m"
-        ),
-        "la-victoria-levels",
-        "La Victoria by top level: 0.66 m³/s drawn in May, corrected coefficients, no gain on the lake.",
-        digits=".1%",
-    )
-    page.say(
-        f"At 10.5 m the lake delivers in full in {percent(service[10.5])} of the years. "
-        f"At 12 m it would be {percent(service[12])}."
-    )
+assert np.allclose(run_lake([0, 0, 0], 3, 10, lambda S: 2, e=0.25), [6.5, 3, 0])
 
 # %% [markdown]
+# That is the table above. Now put 100 hm³ in two cone-shaped valleys, a gorge 50 m deep and a plain 5 m
+# deep. Each supplies 6 hm³ a month through a year with no inflow, under 0.15 m of evaporation a month. The
+# library's `Lake` must give the same storages as our lines.
+
+
+# %%
+def cone_area(depth):
+    """Area against storage, for a cone that holds 100 hm³ at this depth."""
+    return lambda S: 3 * 100 / depth * (S / 100) ** (2 / 3)
+
+
+dry_year = np.zeros(12)
+storage = pd.DataFrame({"Sealed tank": simulate(dry_year, 6, 100).storage})
+for name, depth in {"Gorge": 50, "Plain": 5}.items():
+    storage[name] = run_lake(dry_year, 6, 100, cone_area(depth), e=0.15)
+    cone = Lake(PowerShape.through(level=depth, volume=100), evaporation=0.15)
+    assert np.allclose(storage[name], simulate(dry_year, 6, 100, lake=cone).storage)
+
+# %% tags=["remove-input"]
+figure, (ax,) = panels(height=2.7)
+ax.plot(np.vstack([[100] * 3, storage]), "o-", label=list(storage))
+ax.set(xlabel="Months without inflow", ylabel="Storage (hm³)")
+ax.legend()
+caption = f"""The same volume and the same draft in three shapes. The plain has ten
+times the surface of the gorge, and is dry in month {storage.Plain.argmin() + 1}."""
+page.figure(figure, "shapes", caption, alt="Three falling curves; one reaches zero.")
+
+# %% [markdown]
+# `Lake` adds two things in the same way. *Seepage* is a share of the contents that leaks away each month.
+# [Dead storage](../book/glossary.md#dead-storage) lies below the outlet, where it cannot be released but
+# still has a surface to evaporate from.
+#
 # ## Flows from rainfall
 #
-# The first step can be tested wherever both rain and flow were measured. Take the coefficients from
-# the first four years, as the paper had to, and estimate the other years from their rain alone.
+# The lake needs inflows, and small dams are often built on streams that were never gauged for long. Rain
+# gauges are commoner. The paper supposes that a basin of area $B$ turns a fixed share $c_m$ of its rain
+# $P_t$ into inflow:
+#
+# $$
+# X_t = c_m \, B \, P_t .
+# $$ (dam-sizing-runoff)
+#
+# Each calendar month $m$ has its own *runoff coefficient*, which is its flow over its rain in the few years
+# when both were measured. The paper had four such years.
+#
+# We can test {eq}`dam-sizing-runoff` on any station with eight years or more of both. Take the coefficients
+# from the first four, estimate the other years from their rain alone, and compare. Without such a station,
+# no table follows.
+
+
+# %%
+def rain_test(record):
+    estimated = longest_stretch(runoff_from_rain(record, years=4).volumes.iloc[48:])
+    if len(estimated) < 48:
+        raise InputError(f"The later rain of {record.name} has no four unbroken years.")
+    both = pd.DataFrame({"Measured": record.volumes, "From rain": estimated}).dropna()
+    need = sequent_peak(both.T, demand.volumes(record)[both.index], cycles=1).capacity
+    return pd.DataFrame({"Mean": both.mean(), "Deviation": both.std(), "Storage": need})
+
+
+rainy = [r for r in page.records if r.rainfall is not None and r.years >= 8]
 
 # %% tags=["remove-input"]
-demand = Draft.parse(draft)
-rainy = [
-    record
-    for record in page.records
-    if record.rainfall is not None and record.years >= 8
-]
-if page.published:
-    rainy = [read_record("leaf")]
-    page.say(
-        "The thesis' stations have no rainfall, so this test uses a different river, the Leaf River."
-    )
-elif not rainy:
-    page.say(
-        "This test needs eight years of flow with rainfall, which no station here has, so it is left out."
-    )
 for record in rainy:
+    caption = f"{literal(record.name)}: monthly flows, and the storage needed, in hm³."
     try:
-        runoff = runoff_from_rain(record, years=4)
+        page.table(rain_test(record), page.slug(record, "runoff"), caption)
     except InputError as error:
         page.say(literal(error))
-        continue
-    estimated = longest_stretch(runoff.volumes.iloc[48:])
-    if len(estimated) < 48:
-        page.say(
-            f"The later rainfall of {literal(record.name)} has no four years without a gap, so the test is "
-            "left out."
-        )
-        continue
-    both = pd.DataFrame({"Measured": record.volumes, "From rain": estimated}).dropna()
-    needs = sequent_peak(both.T, demand.volumes(record)[both.index], cycles=1).capacity
-    summary = {
-        "Mean (hm³/month)": both.mean(),
-        "Sd (hm³/month)": both.std(),
-        "Storage needed (hm³)": needs,
-    }
-    page.table(
-        pd.DataFrame(summary),
-        page.slug(record, "runoff"),
-        f"{literal(record.name)} from {month(both.index[0])} to {month(both.index[-1])}, for a "
-        f"draft of {demand}.",
-    )
-    if runoff.coefficients is not None:
-        shares = runoff.coefficients.set_axis(MONTH_NAMES)
-        page.say(
-            f"The share of the rain that runs off goes from {shares.min():.2f} in {shares.idxmin()} "
-            f"to {shares.max():.2f} in "
-            f"{shares.idxmax()}."
-        )
-    page.say(
-        f"Flows made from rain ask for {number(needs[1])} hm³ of storage, where the measured ones need "
-        f"{number(needs[0])}. A fixed coefficient does not know that dry ground yields less of its rain "
-        "than wet ground, and four years fix it only roughly."
-    )
+
+# %% tags=["book-only", "remove-input"]
+if page.published:
+    leaf = rain_test(read_record("leaf"))
+    caption = f"""The thesis' stations have no rainfall, so we borrow the Leaf River.
+Its monthly flows, and their storage for a draft of {demand}, in hm³."""
+    page.table(leaf, "runoff-leaf", caption)
+    if draft == "60%":
+        mean_kept, _, need_kept = leaf.loc["From rain"] / leaf.loc["Measured"]
+        assert mean_kept > 0.9 and need_kept < 0.5
+        page.say(f"""The rain gives {mean_kept:.0%} of the true mean, which looks like
+success. But it asks for only {need_kept:.0%} of the true storage.""")
 
 # %% [markdown]
-# ## A periodic model of each river
-#
-# How many months should the model remember? Four checks decide whether an order will do.
-#
-# - Akaike's criterion, the **AIC**, weighs fit against the number of coefficients. Lower is better.
-# - The *residuals*, the noise that the model finds in the record, should be independent. The paper asks
-#   that 90% of their autocorrelations lie within **Anderson's limits**, the range that chance allows.
-# - The **portmanteau test** judges those autocorrelations together. A $p$-value below 0.05 fails.
-# - A disturbance must die away from one year to the next, or the model is not **stationary**.
+# A fixed coefficient does not know that dry ground yields less of its rain than wet ground does. It
+# therefore tends to make droughts too mild, and droughts are what size a reservoir.
 
-# %% tags=["remove-input"]
-records = page.require(years=10, method="The periodic model", fit=par_orders)
-orders = {record: par_orders(record) for record in records}
+# %% [markdown] tags=["book-only"]
+# ## The paper's lake: La Victoria
+#
+# La Victoria drains 4.5 km² in central Peru, and tops up the Yaupi power station in the dry season. From
+# forty years of rain the paper estimates forty years of monthly inflow. That is still only one sequence, so
+# it fits a model and [generates more](synthetic.ipynb).
+#
+# Monthly flows are skewed, and each month differently. So each month's volumes are first raised to a
+# *Box–Cox power* $\lambda_m$, chosen to leave no skew:
+#
+# $$
+# y_t = \frac{X_t^{\lambda_m} - 1}{\lambda_m} .
+# $$ (dam-sizing-power)
+#
+# A power of 1 leaves the shape alone, and a power near 0 acts as a logarithm. Subtract the month's mean from
+# $y_t$ and divide by its standard deviation, and the result $z_t$ is close to standard normal. In a
+# *periodic [autoregression](../book/glossary.md#autoregression)*, each month then keeps its own share
+# $\phi_m$ of the month before:
+#
+# $$
+# z_t = \phi_m z_{t-1} + \sqrt{1 - \phi_m^2} \; \varepsilon_t .
+# $$ (dam-sizing-par)
+#
+# The noise $\varepsilon_t$ is standard normal, and its factor keeps the variance of $z_t$ at 1. Multiply
+# {eq}`dam-sizing-par` by $z_{t-1}$ and take means, and $\phi_m$ turns out to be the correlation of the two
+# months. To generate inflows, run the equation and undo the two steps. A value too low for any inflow to
+# give becomes zero.
+
+# %% tags=["book-only"]
+X = horque.volumes().clip(lower=0.1).to_numpy()  # 1,000 m³; a row for each year
+power = np.array([zero_skew_power(month) for month in X.T])
+y = special.boxcox(X, power)
+mean, sd = y.mean(axis=0), y.std(axis=0, ddof=1)
+z = (y - mean) / sd
+before = np.r_[0, z.ravel()[:-1]].reshape(z.shape)
+phi = (z * before).sum(axis=0) / (len(z) - 1)
+assert np.allclose(phi, horque.coefficients(pd.DataFrame(y)))
+
+samples, z_t = np.zeros((300, 41 * 12)), np.zeros(300)
+for t in range(41 * 12):
+    m = t % 12
+    z_t = phi[m] * z_t + np.sqrt(1 - phi[m] ** 2) * rng.standard_normal(300)
+    samples[:, t] = (1 + power[m] * (mean[m] + sd[m] * z_t)).clip(0) ** (1 / power[m])
+samples = samples[:, 12:]  # the first year only lets z forget its start
+
+for name, volumes in {"Estimated": X, "Generated": samples}.items():
+    yearly = volumes.reshape(-1, 12).sum(axis=1)
+    print(f"{name} years: mean {yearly.mean():,.0f}, deviation {yearly.std():,.0f}")
+
+# %% [markdown] tags=["book-only"]
+# The model was fitted to months, so the spread of whole years is a test that it could fail. It comes out
+# too small here, because the model forgets a dry spell within a few months. `fit_model` with `kind="par"`
+# fits such a model to any record, with a memory of up to three months. The paper measures $\phi_m$ on the
+# raw volumes instead of on $z_t$, which [changes little at this lake](replication/horque.ipynb).
+#
+# ### When to draw, and how high to build
+#
+# The lake has its outlet at 2 m. Once a year it releases 0.66 m³/s for thirty days, which is three quarters
+# of a mean year's inflow. The paper tries months and top levels on one generated sample, and adopts 10.5 m.
+# We can try them on all 300 of ours. Its evaporation and rain were not printed, so we leave both out.
+
+# %% tags=["book-only"]
+supplied, release = pd.DataFrame(index=range(12)), 0.66 * 30 * 86.4  # 1,000 m³
+for top in 9.5, 10.5, 12:
+    for month in supplied.index:
+        wanted = release * (np.arange(12) == month)
+        failed = simulate(samples, wanted, horque.useful_volume(top)).failed
+        supplied.loc[month, f"{top} m"] = 100 * (1 - 12 * failed.mean())
+
+# %% tags=["book-only", "remove-input"]
+figure, (ax,) = panels(height=2.8)
+ax.plot(supplied, "o-", label=list(supplied))
+label_months(ax).set(xlabel="Month of the release", ylabel="Years fully supplied (%)")
+ax.legend(title="Top level")
+caption = "La Victoria: the share of years in which the whole release is made."
+page.figure(figure, "month", caption, alt="Three curves that dip in the dry season.")
+adopted, lower = supplied["10.5 m"], supplied["9.5 m"]
+assert horque.useful_volume(9.5) < release < horque.useful_volume(10.5)
+assert lower[7] < 5 and 85 < adopted[7] < adopted[4] < adopted[2]
+assert samples.reshape(-1, 12).sum(axis=1).std() < 0.95 * X.sum(axis=1).std()
+page.say(f"""At 9.5 m the lake cannot hold the whole release. The stream must make up
+the rest, and in August it is nearly dry. One metre more holds it all, and delivers in
+{adopted[4]:.0f}% of the years if drawn in May, or {adopted[7]:.0f}% in August. The wet
+months do best, but the power station has no need of the water then.""")
+
+# %% [markdown]
+# ## The height of a dam on your river
+#
+# The paper generates its years with a model of short memory, which suits a lake that refills in most years.
+# A larger one must outlast runs of dry years, and that model makes them too rare. So for the stations we take
+# the futures of [the design model](design.ipynb).
+#
+# First we need a site. Whatever the parameters do not give is replaced by an illustration: a cone-shaped
+# valley scaled to the river, with 5% of a year's flow as dead storage. Each month 125 mm evaporate, 50 mm
+# of rain fall on the lake, and 0.1% of it seeps away. Levels found on such a lake describe no real site.
+
 
 # %%
-models = {record: fit_model(record, kind="par") for record in records}
-flows = {
-    record: model.generate(years, traces, seed) for record, model in models.items()
-}
-
-# %% tags=["remove-input"]
-CHECKS = {
-    "aic": "AIC",
-    "inside_limits": "Within Anderson's limits",
-    "portmanteau_p": "Portmanteau p",
-    "yearly_decay": "Left after a year",
-}
-checks = {
-    (r.name, order): model.checks()
-    for r in records
-    for order, model in orders[r].items()
-}
-page.table(
-    pd.DataFrame(checks).T.rename(columns=CHECKS).rename_axis(["Station", "Order"]),
-    "orders",
-    "Checks on each order, with residual autocorrelations up to 24 months.",
-    digits=dict(zip(CHECKS.values(), (0, ".0%", 3, ".1%"), strict=True)),
-)
-PARAMETERS = {
-    "power": "λ",
-    "phi_1": "φ₁",
-    "phi_2": "φ₂",
-    "phi_3": "φ₃",
-    "noise_sd": "Noise sd",
-}
-PARAMETERS |= {"dry_share": "Dry", "clipped_share": "Clipped"}
-for record, model in models.items():
-    found = model.checks()
-    page.say(
-        f"At **{literal(record.name)}** the AIC chooses PAR({model.dependence.order}). Its residuals "
-        f"{'meet' if found.inside_limits >= 0.9 else 'miss'} the 90% rule and "
-        f"{'pass' if found.portmanteau_p >= 0.05 else 'fail'} the portmanteau test at 5%. The model is "
-        f"{'' if found.yearly_decay < 1 else 'not '}stationary. {literal(' '.join(model.notes))}"
-    )
-    page.table(
-        model.to_frame().rename(columns=PARAMETERS).rename_axis("Month"),
-        page.slug(record, "parameters"),
-        f"The periodic model of {literal(record.name)}. A clipped month has 1 + λy ≤ 0, which no "
-        "flow can give.",
-        digits=dict.fromkeys(PARAMETERS.values(), 2) | {"Dry": ".0%", "Clipped": ".2%"},
-        fold=True,
-    )
-figure, axes = panels(len(records))
-for ax, record in zip(axes, records, strict=True):
-    plot_seasons(record, flows[record], page.colour(record), ax)
-page.figure(
-    figure,
-    "seasons",
-    "The median and the middle 80% of each month's flow, generated and recorded.",
-    alt="A band of generated flows through the year, with the record's bars on top of it.",
-)
-readings = [
-    "The model was fitted to months, so the standard deviation of whole years is a test that it could fail."
-]
-for record in records:
-    generated = np.average(
-        flows[record].reshape(-1, 12),
-        axis=1,
-        weights=month_factors(1, record.water_year),
-    )
-    ratio = generated.std() / record.annual.std()
-    readings.append(
-        f"At {literal(record.name)} the generated years have {percent(ratio, 0)} of the record's spread"
-        + (
-            "."
-            if 0.8 <= ratio <= 1.25
-            else ", a poor likeness, so treat its levels below as rough."
-        )
-    )
-page.say(" ".join(readings))
-page.printed(
-    "Three slips in the paper's equations",
-    "Its limits use 1.645 for 95%, which covers only 90% on two sides; 1.960 is used here. Its noise "
-    "variance for PAR(2) squares the coefficients, where "
-    "$1 - \\phi_{1,m}\\rho_{1,m} - \\phi_{2,m}\\rho_{2,m}$ "
-    "is right. And it gives no rule for a generated value with $1 + \\lambda y \\le 0$.",
-)
-
-# %% [markdown]
-# ## The height of the dam
-#
-# Now run every trace through the lake at a range of top water levels. The *reliability* of a level is
-# the share of months that it supplies in full. Below, `site` builds a `Lake` from the chapter's
-# parameters, and `levels_to_try` spreads thirteen levels upwards from its outlet.
-
-# %% tags=["remove-input"]
-illustrated = {
-    "a cone-shaped valley scaled to the river": lake_table,
-    "a dead storage of 5% of a year's flow": outlet_level if lake_table is None else 0,
-    "an outlet at the foot of the table": 0 if lake_table is None else outlet_level,
-    "evaporation of 125 mm a month": evaporation,
-    "rain on the lake of 50 mm a month": lake_rain,
-    "seepage of 0.1% a month": seepage,
-}
-if assumed := [text for text, given in illustrated.items() if given is None]:
-    page.note(
-        "An illustration, not a survey",
-        f"This section assumes {listing(assumed)}. Its levels show the method and describe no real site. "
-        "For your own, set `lake_table`, `outlet_level`, `evaporation`, `lake_rain` and `seepage`.",
-    )
-
-
-def site(record):
-    """The lake of the parameters, with its months starting where the traces do."""
-    yearly = record.mean_flow * month_factors(1).sum()
+def site(record, first_month):
+    """The lake, with its monthly depths in metres and starting in `first_month`."""
+    yearly = record.mean_flow * HM3_PER_YEAR
     shape = valley(yearly, lake_table)
     dead = 0.05 * yearly if lake_table is None else lake_table[0][2]
-    depths = (
-        125 if evaporation is None else evaporation,
-        50 if lake_rain is None else lake_rain,
-    )
-    metres = (np.roll(depth, 1 - record.water_year) / 1000 for depth in depths)
-    dead = dead if outlet_level is None else float(shape.volume(outlet_level))
-    return Lake(shape, *metres, 0.001 if seepage is None else seepage, dead)
+    if outlet_level is not None:
+        dead = float(shape.volume(outlet_level))
+    lost = np.roll(125 if evaporation is None else evaporation, 1 - first_month)
+    gained = np.roll(50 if lake_rain is None else lake_rain, 1 - first_month)
+    leak = 0.001 if seepage is None else seepage
+    return Lake(shape, lost / 1000, gained / 1000, leak, dead)
 
 
-def levels_to_try(lake, inflow, wanted):
-    """From the outlet up to three times the storage that a sealed tank needs on a dry trace."""
-    largest = max(
-        3 * np.quantile(storage_for(inflow, wanted, reliability), 0.8), wanted.mean()
-    )
-    volumes = lake.dead_storage + np.array([0, min(largest, lake.largest_capacity)])
-    return np.linspace(*lake.shape.level(volumes), 13)
+# %% tags=["remove-input"]
+given = [lake_table, outlet_level, evaporation, lake_rain, seepage]
+parts = ["the valley", "the outlet", "evaporation", "rain on the lake", "seepage"]
+if assumed := [part for part, one in zip(parts, given, strict=True) if one is None]:
+    page.note("An illustration, not a survey", f"Assumed here: {listing(assumed)}.")
 
+# %% [markdown]
+# Now run every future through the lake at a range of top levels, from the outlet upwards, and count the
+# share of months supplied in full. That share is the [reliability](../book/glossary.md#reliability) of the
+# level. We do the same for a sealed tank of the same shape, to see what the losses cost. The tank also gives
+# a check: it must run short in just the share of futures that `capacity_risk` finds for its volume.
 
 # %%
-from hydrolib import storage_for
-from hydrolib.storage.dam_height import compare_heights
-
-inflows, drafts, lakes, heights = {}, {}, {}, {}
+records = page.require(years=10, method="The design model", fit=design_futures)
+terms = {"horizon": years, "traces": traces, "seed": seed}
+terms |= {"persistence": persistence, "delay": delay}
+curves, rows = {}, {}
 for record in records:
-    first = record.water_year
-    inflow = flows[record] * month_factors(years, first)  # hm³
-    wanted = np.roll(demand.rates(record) * month_factors(1), 1 - first)
-    lake = site(record)
-    levels = levels_to_try(lake, inflow, wanted)
-    heights[record] = compare_heights(inflow, wanted, lake, levels)
-    inflows[record], drafts[record], lakes[record] = inflow, wanted, lake
+    futures = design_futures(record, **terms)
+    life = futures.volumes(), futures.demand(demand)  # hm³ a month
+    lake = site(record, futures.first_month)
+    tank = Lake(lake.shape, dead_storage=lake.dead_storage)
+    levels = levels_to_try(*life, lake, reliability)
+    real, sealed = (compare_heights(*life, one, levels) for one in (lake, tank))
+    same = capacity_risk(record, sealed.capacity[6], demand, **terms)
+    assert np.isclose(sealed.risk[6], same)
+
+    level = real.level_for(reliability)
+    chosen = compare_heights(*life, lake, [levels[-1] if np.isnan(level) else level])
+    curves[record] = real, sealed
+    rows[record.name] = {
+        "Top level (m)": chosen.level[0],
+        "If sealed (m)": sealed.level_for(reliability),
+        "Live storage (hm³)": chosen.capacity[0],
+        "Loss / inflow": chosen.loss[0] / life[0].mean(),
+        "Months supplied": chosen.time_reliability[0],
+        "Risk": chosen.risk[0],
+    }
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records))
-readings = []
-for ax, record in zip(axes, records, strict=True):
-    lake, found = lakes[record], heights[record]
-    sealed = Lake(lake.shape, dead_storage=lake.dead_storage)
-    lossless = compare_heights(inflows[record], drafts[record], sealed, found.level)
-    plot_heights(found, lossless, reliability, page.colour(record), ax).set_title(
-        record.name
-    )
-    level, opening = found.level_for(reliability), f"At **{literal(record.name)}**"
-    if np.isnan(level):
-        readings.append(
-            f"{opening} no level tried reaches the target. The highest, {found.level[-1]:,.1f} m, supplies "
-            f"{percent(found.time_reliability[-1])} of the months."
-        )
-    elif level == found.level[0]:
-        readings.append(f"{opening} the river meets the target with no live storage.")
-    else:
-        live = lake.shape.volume(level) - lake.dead_storage
-        lost = np.interp(level, found.level, found.loss) / inflows[record].mean()
-        without = lossless.level_for(reliability)
-        readings.append(
-            f"{opening} the water must stand at about **{level:,.1f} m** to supply {percent(reliability)} of "
-            f"the months, with {number(float(live))} hm³ above the outlet. The lake "
-            f"{'loses' if lost >= 0 else 'gains'} {percent(abs(lost))} of the inflow."
-            + (
-                ""
-                if np.isnan(without)
-                else f" A sealed tank would need {without:,.1f} m."
-            )
-        )
-page.figure(
-    figure,
-    "heights",
-    f"Reliability against the top water level, for a draft of {demand}, over {plural(traces, 'trace')} of "
-    f"{plural(years, 'year')}. The sealed tank has the lake's shape, but no evaporation, rain or seepage.",
-    alt="The share of months supplied against the water level, for the lake and for a sealed tank.",
-)
-page.say("\n\n".join(readings))
-HEADINGS = {
-    "capacity": "Live storage (hm³)",
-    "time_reliability": "Months supplied",
-    "shortfall": "Shortfall (hm³/month)",
-    "spill": "Spill (hm³/month)",
-    "loss": "Net loss (hm³/month)",
-}
-for record in records:
-    table = (
-        heights[record]
-        .to_frame()
-        .rename(columns=HEADINGS, index=lambda level: round(level, 2))
-    )
-    page.table(
-        table.rename_axis("Top level (m)"),
-        page.slug(record, "heights"),
-        f"Each level tried at {literal(record.name)}.",
-        digits={"Months supplied": ".1%"},
-        fold=True,
-    )
+for ax, (record, pair) in zip(axes, curves.items(), strict=True):
+    plot_heights(*pair, reliability, page.colour(record), ax).set_title(record.name)
+caption = f"Reliability against the top water level, for a draft of {demand}."
+page.figure(figure, "heights", caption, alt="Rising curves that cross a target line.")
+table = pd.DataFrame(rows).T.rename_axis("Station")
+caption = f"""The level for {100 * reliability:g}% of the months, or the highest tried
+if none reaches that. The risk is of any shortfall in {years} years."""
+digits = dict(zip(table, [1, 1, None, ".1%", ".1%", ".0%"], strict=True))
+page.table(table, "levels", caption, digits=digits)
+
+usual = (draft, reliability, *terms.values()) == ("60%", 0.95, 40, 100, 0, "usual", 0)
+thesis_case = page.published and usual and len(assumed) == 5
+if thesis_case:
+    extra = table["Top level (m)"] - table["If sealed (m)"]
+    lost = table["Loss / inflow"].max()
+    assert lost < 0.03 and 0 < extra.max() < 2 and table.Risk.min() > 0.6
+    page.say(f"""On rivers as large as these, in valleys as deep as our cone, the losses
+hardly matter. They take at most {lost:.1%} of the inflow, and add
+at most {extra.max():.1f} m to the dam. The choice of target matters far more. Supplying
+95% of the months sounds safe, yet {100 * table.Risk.iloc[0]:.0f} of our 100 futures run
+short at Três Marias, and {100 * table.Risk.iloc[1]:.0f} at Salto Osório.""")
 
 # %% [markdown]
-# The crest must stand higher still, by the depth of the [design flood](floods.ipynb) over the
-# spillway and a margin for waves.
+# Read the last two columns together. Reliability is a share of *months*, and
+# [risk](../book/glossary.md#risk) is a share of *lives*, so a dam can score well on the first and still be
+# nearly sure to run short some day. Notice too how the curves flatten. The top metres of a valley hold the
+# most water, and buy the least reliability.
 #
-# ## The month of extraction
+# The crest must stand higher than this level, by the depth of the [design flood](floods.ipynb) over the
+# spillway and a margin for waves. For a surveyed site, see [a real reservoir](real_reservoir.ipynb).
 #
-# Some lakes exist to top up a river downstream, and release a whole year's supply in one month. Give
-# a sealed lake just the capacity to hold that supply, and try each month in turn.
-
-# %% tags=["remove-input"]
-shares, readings = {}, []
-for record in records:
-    supply = drafts[record].sum()
-    in_month = supply * np.roll(np.eye(12), 1 - record.water_year, axis=1)
-    run = simulate(inflows[record], in_month[:, None], supply)
-    # The first year is left out, because the full start favours an early month.
-    short, spill = (
-        12 * series[..., 12:].mean(axis=(1, 2)) / supply
-        for series in (run.shortfall, run.spill)
-    )
-    opening = f"At **{literal(record.name)}**"
-    if short.max() < 0.001:
-        readings.append(
-            f"{opening} the month hardly matters: the shortfall is under 0.1% of the supply in each."
-        )
-        continue
-    shares[record] = short, spill
-    readings.append(
-        f"{opening} the shortfall is least for {MONTH_NAMES[short.argmin()]}, {percent(short.min())} of the "
-        f"supply, and greatest for {MONTH_NAMES[short.argmax()]}, {percent(short.max())}."
-    )
-if shares:
-    figure, axes = panels(2, height=2.9)
-    for position, (ax, name) in enumerate(
-        zip(axes, ("Shortfall", "Spill"), strict=True)
-    ):
-        for record, both in shares.items():
-            ax.plot(100 * both[position], "o-", color=page.colour(record))
-        label_months(ax).set(
-            title=name, xlabel="Month of extraction", ylabel="% of the yearly supply"
-        )
-    names = [record.name for record in shares]
-    figure.legend(axes[0].lines, names, loc="outside lower center", ncols=3)
-    page.figure(
-        figure,
-        "extraction",
-        "Mean shortfall and spill when a year's draft is taken in one month.",
-        alt="Shortfall and spill against the month of extraction, for each of the twelve months.",
-    )
-    readings.append("Water that is not supplied leaves as spill instead.")
-page.say(" ".join(readings))
-
-# %% [markdown]
 # ## Where the method misleads
 #
-# - **The model forgets quickly.** Little of a disturbance is left after a year, so runs of dry years
-#   are too rare. Where storage carries over between years, use the [design chapter](design.ipynb).
-# - **Synthetic years add no knowledge.** The model's dozens of parameters come from one record, and
-#   are then taken as exact. Flows estimated from rain are less certain again.
-# - **One sample is an anecdote.** A single synthetic record is no better a test than the real one.
-# - **Months supplied can flatter.** A lake that fails one month in every year still scores 92%.
-# - **The site changes.** Sediment fills the dead storage and then the live storage, and dry years
-#   often evaporate more than the mean.
+# - **Generated years add no knowledge.** They all come from one record, and flows estimated from rain are
+#   less certain again.
+# - **A few samples are an anecdote.** One generated record is no better a test than the real one, and a
+#   hundred fix a risk only to about ten points either way. Raise `traces` before you quote one.
+# - **Months supplied can flatter.** A lake that fails for one month in every year still scores 92%.
+# - **The full start is a gift.** Where the draft and the losses together exceed the inflow, a higher dam
+#   seems to help only because it begins with more water. No height can sustain such a draft.
+# - **The site changes.** Sediment fills the dead storage and then the live storage, and dry years often
+#   evaporate more than the mean.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** A month has $\lambda = 0.5$, $\mu = 18$, $\sigma = 4$ and $\phi = 0.6$. The month
-# before had $z = -1$, and the noise drawn is $\varepsilon = -0.5$. What flow is generated?
+# **Exercise 1 (derive).** A lake has no inflow and no draft. Use {eq}`dam-sizing-shape` to show that its
+# level falls by the depth evaporated, whatever its shape. How much is left of the plain after twelve
+# months? Check with `run_lake`.
 
 # %% [markdown] tags=["solution"]
-# The noise is scaled by $\sqrt{1 - 0.36} = 0.8$, so $z = -0.6 - 0.4 = -1$ and $y = 14$. Undoing the
-# power gives $Q = (1 + 0.5 \times 14)^2$.
+# The volume falls at the rate $eA$, and $dV = A\,dh$, so the level falls at the rate $e$. The plain drops
+# 1.8 m, to 3.2 m, and keeps $100 \times (3.2/5)^3 = 26.2$ hm³. Monthly steps are very nearly exact.
 
 # %% tags=["solution"]
-z = 0.6 * -1 + np.sqrt(1 - 0.6**2) * -0.5
-print(f"Q = {(1 + 0.5 * (18 + 4 * z)) ** 2:.0f}")
+left = run_lake(dry_year, 0, 100, cone_area(5), e=0.15)[-1]
+print(f"Simulated: {left:.1f} hm³. By the formula: {100 * (3.2 / 5) ** 3:.1f} hm³.")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 2.** Two sites each hold 100 hm³: a gorge 50 m deep and a plain 5 m deep, both
-# cone-shaped. With no inflow and 0.15 m of evaporation a month, what steady draft can each keep up
-# for a year?
+# **Exercise 2 (implement).** Find by bisection the largest steady draft that the plain keeps up for twelve
+# months with no inflow. Check it against `yield_for` with a reliability of 1.
 
 # %% tags=["solution"]
-from hydrolib import yield_for
-
-for name, depth in (("Gorge", 50), ("Plain", 5)):
-    cone = Lake(PowerShape.through(depth, 100), evaporation=0.15)
-    steady = yield_for(np.zeros(12), 100, reliability=1, lake=cone)
-    print(f"{name}: {steady:.1f} hm³ a month")
-
-# %% [markdown] tags=["solution"]
-# A sealed tank gives 100 / 12 = 8.3. The plain has ten times the surface for the same volume.
+low, high = 0, 100 / 12  # a sealed tank could give no more
+for _ in range(30):
+    D = (low + high) / 2
+    lasts = run_lake(dry_year, D, 100, cone_area(5), e=0.15)[-1] > 0
+    low, high = (D, high) if lasts else (low, D)
+plain = Lake(PowerShape.through(level=5, volume=100), evaporation=0.15)
+assert np.isclose(low, yield_for(dry_year, 100, reliability=1, lake=plain), rtol=1e-3)
+print(f"{low:.2f} hm³ a month, against {100 / 12:.2f} from a sealed tank.")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** An operator proposes *hedging*: supply only 70% of the draft whenever the reservoir
-# is under half full. Try it on the first station's traces, with a sealed reservoir that supplies 90%
-# of the months. Would a town accept the rule? Would a farmer whose crop dies in any short month?
+# **Exercise 3 (judge).** The stream that feeds the plain brings 10 hm³ a month on average, with a gamma
+# law of shape 0.5, and the town wants 5. A councillor says that any reliability can be had by building high
+# enough. Try capacities from 10 to 1,000 hm³, starting empty, over lives of thirty years. Is she right?
 
 # %% tags=["solution"]
-from hydrolib import Hedging
-
-inflow, wanted = inflows[records[0]], drafts[records[0]]
-capacity = storage_for(inflow.ravel(), wanted, 0.9)
-for name, rule in (("No rule", None), ("Hedging", Hedging(trigger=0.5, supply=0.7))):
-    run = simulate(inflow, wanted, capacity, hedging=rule)
-    short, severe = run.failed.mean(), np.mean(run.shortfall > 0.4 * run.draft)
-    print(f"{name}: {short:.1%} of months short, {severe:.1%} by over 40%")
+stream, sizes = np.random.default_rng(0).gamma(0.5, 20, (20, 360)), [10, 30, 100, 1000]
+run = simulate(stream, 5, np.c_[sizes], start=0, lake=plain)
+served = run.time_reliability.mean(axis=1)
+for K, share, lost in zip(sizes, served, run.loss.mean(axis=(1, 2)), strict=True):
+    print(f"{K:5} hm³ supply {share:.1%} of the months, and lose {lost:.1f} a month.")
+assert served[-1] < 0.97 and served[-1] - served[-2] < 0.01
 
 # %% [markdown] tags=["solution"]
-# Hedging accepts small shortfalls in the hope of avoiding deep ones. That suits a town,
-# which can stop watering its gardens but not stop drinking. It does not suit the farmer.
-# No single measure of reliability settles the choice; the cost of a shortfall does.
+# No. The fuller the lake, the more it loses, and at about 40 hm³ it evaporates all of the 5 hm³ a month that
+# the town leaves over. It hovers around that volume however high the dam, and the step from 100 to 1,000
+# buys next to nothing. The town needs a deeper valley or a smaller draft.
 
 # %% tags=["remove-input"]
 page.references("horque2011")

@@ -13,20 +13,18 @@ seed = 0
 traces = 1000
 years = 50
 risk = 0.05  # of any shortfall in those years
-# Give both in one currency, or leave both as None for an illustration.
 cost_curve = None  # rows of [capacity in hm³, cost of building it], smallest first
-penalty = None  # cost of each hm³ not supplied
+penalty = None  # cost of each hm³ not supplied; give both, or neither
 discount_rate = 0.06  # a year
+persistence = "usual"
+delay = 0  # years from the end of the record until the reservoir is full
 
 # %% [markdown]
 # # Beyond one reservoir and a fixed draft
 #
-# Demand is not known in advance, reservoirs are seldom alone, and someone has to pay. How much does
-# each of these change the size?
-#
-# The thesis closes with five recommendations. Two concern the seasons and the dependence between
-# months, which the chapters on [design](design.ipynb) and the [deficit](deficit.ipynb) take up. The
-# other three are worked here.
+# So far one reservoir has served a demand known in advance, at a risk that we simply chose. But demand
+# varies, reservoirs have neighbours, and someone has to pay. How much does each of these change the size?
+# The thesis ends by recommending all three questions for further work.
 #
 # You will learn to
 #
@@ -34,389 +32,264 @@ discount_rate = 0.06  # a year
 # - measure what two reservoirs save by sharing their water;
 # - find the capacity at which building and shortages together cost least.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from hydrolib import InputError
+from hydrolib import Draft, capacity_risk, design_storage, sequent_peak, simulate
 from hydrolib.plots.dams import plot_costs
-from hydrolib.plots.style import PALETTE, panels
+from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import literal, number, percent, plural, signed
-from hydrolib.records.calendar import month_factors
+from hydrolib.storage.demand import random_demand
+from hydrolib.storage.design import design_futures
+from hydrolib.storage.economics import economic_capacity, illustrative_prices
+from hydrolib.storage.pooling import compare_pooling
 
-page = Chapter("extensions", stations)
+page = Chapter("extensions", stations)  # reads the stations, and numbers the figures
+demand = Draft.parse(draft)
 
 # %% [markdown]
-# ## The idea
+# ## Only the difference counts
 #
-# Storage answers to one series only: inflow less draft. Whatever makes that difference swing more
-# needs more storage. Take four seasons, and a mean draft of 2 from each river:
+# The [sequent peak](sequent_peak.ipynb) never sees the inflow or the [draft](../book/glossary.md#draft)
+# alone. It sees inflow less draft, and whatever makes that swing more needs more storage. Take four
+# seasons, and a mean draft of 2 from each river:
 #
 # | Case | Inflow | Draft | Storage |
 # |:--|:--|:--|--:|
 # | Steady demand | 4, 0, 4, 0 | 2, 2, 2, 2 | 2 |
-# | Demand rises when it is dry | 4, 0, 4, 0 | 1, 3, 1, 3 | 3 |
-# | Joined to a river in step | 8, 0, 8, 0 | 4, 4, 4, 4 | 4 |
-# | Joined to a river out of step | 4, 4, 4, 4 | 4, 4, 4, 4 | 0 |
+# | More demand when it is dry | 4, 0, 4, 0 | 1, 3, 1, 3 | 3 |
+# | Two rivers in step | 8, 0, 8, 0 | 4, 4, 4, 4 | 4 |
+# | Two rivers out of step | 4, 4, 4, 4 | 4, 4, 4, 4 | 0 |
 #
 # Two rivers in step need 2 each, joined or not. Out of step, each fills the other's gap.
+#
+# A rough rule says how much the swing matters. Let a year's inflow less draft have a mean $m$ and a standard
+# deviation $\sigma$. Over $n$ years the surplus adds up to $nm$, while bad luck takes away some multiple
+# $z$ of $\sigma\sqrt{n}$. The loss $z\sigma\sqrt{n} - nm$ is greatest when $\sqrt{n} = z\sigma / 2m$, and
+# there it is
+#
+# $$
+# K \approx \frac{z^2 \sigma^2}{4m} .
+# $$ (extensions-rule)
+#
+# So [over-year storage](../book/glossary.md#over-year-storage) grows as the *variance* of inflow less draft.
+# The rule ignores seasons and long droughts, and we use it only to know what to expect.
+#
+# ## One set of futures
+#
+# For the real calculation we take the futures of [the design model](design.ipynb). Each is one possible
+# life of the dam, starting full. The capacity for a given [risk](../book/glossary.md#risk) is the one that
+# only that share of the lives exceed. The design itself uses 20,000 lives. Comparisons need fewer, because
+# both sides meet the same droughts.
+
 
 # %%
-from hydrolib import Draft, fit_model, sequent_peak
+def capacity_for(inflow, wanted, risk=risk):
+    needs = sequent_peak(inflow, wanted, cycles=1).capacity
+    return np.quantile(needs, 1 - risk, method="inverted_cdf")
 
-sequent_peak([4, 0, 4, 0], [1, 3, 1, 3]).capacity
+
+records = page.require(years=10, method="The design model", fit=design_futures)
+terms = {"horizon": years, "seed": seed, "persistence": persistence, "delay": delay}
+designs = {r: design_storage(r, demand, risk=risk, **terms) for r in records}
+futures = {r: design_futures(r, traces=traces, **terms) for r in records}
+lives = {r: (one.volumes(), one.demand(demand)) for r, one in futures.items()}  # hm³
 
 # %% [markdown]
-# ## The equations
+# ## A demand that varies
 #
-# The variance $\sigma^2$ measures the swing. For an inflow $X$ less a draft $D$, and for the sum of two
-# inflows $X_1$ and $X_2$, it depends on the correlation $\rho$ within the pair:
-#
-# $$
-# \sigma^2_{X-D} = \sigma_X^2 + \sigma_D^2 - 2\rho\,\sigma_X\sigma_D, \qquad
-# \sigma^2_{X_1+X_2} = \sigma_1^2 + \sigma_2^2 + 2\rho\,\sigma_1\sigma_2 .
-# $$
-#
-# A demand that rises in dry years has $\rho < 0$ and adds to the swing. Two rivers together swing
-# less than $\sigma_1 + \sigma_2$ unless $\rho = 1$.
-#
-# With a building cost $C(K)$, a penalty $c$ for each unit not supplied and a yearly discount rate
-# $i$, the economic capacity minimises
+# Let the yearly inflow $X$ and draft $D$ have a correlation $\rho$. The variance of their difference is
 #
 # $$
-# C(K) + c\; \mathrm{E}\!\left[\sum_t \frac{D_t - R_t}{(1+i)^{t/12}}\right].
-# $$
+# \sigma^2 = \sigma_X^2 + \sigma_D^2 - 2\rho\,\sigma_X\sigma_D .
+# $$ (extensions-demand)
 #
-# Here $D_t - R_t$ is the shortfall in month $t$. Discounting turns a later cost into its *present
-# cost*, and $\mathrm{E}$ is the mean over many synthetic traces.
+# With $\sigma_X = 30$ and $\sigma_D = 10$, a demand that ignores the weather raises the variance from 900
+# to 1,000. But gardens and crops want more in a dry year. With $\rho = -0.7$ the variance is 1,420, and by
+# {eq}`extensions-rule` the storage rises by 58% instead of 11%.
 #
-# ## The traces
-#
-# All three sections use a periodic model, in which each calendar month has its own law and its own
-# memory of the months before. The [dam-sizing chapter](dam_sizing.ipynb) explains and checks it. Each
-# trace starts with the reservoir full, and `storage_at_risk` is the capacity that only the chosen
-# share of the traces exceed.
-
-# %% tags=["remove-input"]
-records = page.require(
-    years=10,
-    method="The periodic model",
-    fit=lambda record: fit_model(record, kind="par", order=1),
-)
+# `random_demand` multiplies each year's draft by a random factor whose mean is 1. We let it vary by 20%, as
+# an illustration. A utility's own sales would give the real figure.
 
 # %%
-demand = Draft.parse(draft)
-models = {record: fit_model(record, kind="par") for record in records}
-
-
-def monthly_draft(record, first_month):
-    return np.roll(demand.rates(record) * month_factors(1), 1 - first_month)  # hm³
-
-
-def storage_at_risk(inflow, wanted):
-    needed = sequent_peak(inflow, wanted, cycles=1).capacity
-    return np.quantile(needed, 1 - risk)
-
-
-inflows, drafts = {}, {}
-for record, model in models.items():
-    factors = month_factors(years, record.water_year)
-    inflows[record] = model.generate(years, traces, seed) * factors
-    drafts[record] = monthly_draft(record, record.water_year)
+needs = pd.DataFrame(columns=["Fixed", "Random", "Higher in dry years"], dtype=float)
+for record, (inflow, wanted) in lives.items():
+    varied = [random_demand(inflow, wanted, 0.2, rho, seed) for rho in (0, -0.7)]
+    needs.loc[record.name] = [capacity_for(inflow, D) for D in (wanted, *varied)]
+times = needs.div(needs.pop("Fixed"), axis=0)
 
 # %% tags=["remove-input"]
-for record, model in models.items():
-    if abs((ratio := model.mean_flow / record.mean_flow) - 1) > 0.05:
-        page.warn(
-            f"The model of {literal(record.name)} has {number(ratio)} times the record's mean flow, so the "
-            "storages below are rough."
-        )
+times.insert(0, "Fixed (hm³)", [design.capacity for design in designs.values()])
+caption = f"""The design for a fixed draft of {demand} and a {100 * risk:g}% risk in
+{years} years, and the factor by which each kind of demand multiplies it."""
+page.table(times.rename_axis("Station"), "random-demand", caption)
 
 # %% [markdown]
-# ## Random demand
+# A demand that ignores the weather tends to average out over a long drought. One that follows the weather
+# stays high for as long as the drought lasts, which is just when it does most harm.
 #
-# Multiply each year's draft by a random factor with a mean of 1. Its variation $C_v$ and its correlation
-# with the year's inflow are illustrations; a utility's own sales would give the real ones.
-
-# %%
-from hydrolib.storage.demand import random_demand
-
-# Each case is a variation and a correlation.
-cases = [(0.0, 0.0), (0.1, 0.0), (0.1, -0.7), (0.2, 0.0), (0.2, -0.7)]
-needs = {}
-for record, inflow in inflows.items():
-    demands = (random_demand(inflow, drafts[record], *case, seed) for case in cases)
-    needs[record] = [storage_at_risk(inflow, wanted) for wanted in demands]
-
-# %% tags=["remove-input"]
-labels = pd.MultiIndex.from_tuples(
-    [(percent(cv), "none" if not rho else number(rho, 1)) for cv, rho in cases],
-    names=["Variation of demand", "Correlation with inflow"],
-)
-page.table(
-    pd.DataFrame({f"{record.name} (hm³)": needs[record] for record in records}, labels),
-    "random-demand",
-    f"Storage with a {percent(risk)} risk of any shortfall in {plural(years, 'year')}, for a draft that "
-    f"averages {demand}.",
-)
-for record, (fixed, *_, independent, linked) in needs.items():
-    opening = f"At **{literal(record.name)}**"
-    if fixed:
-        page.say(
-            f"{opening} a demand that varies by 20% needs {independent / fixed:,.2f} times the storage of "
-            f"a fixed one. If it also rises in dry years, it needs {linked / fixed:,.2f} times."
-        )
-    else:
-        page.say(
-            f"{opening} a fixed demand needs no storage at this risk. One that varies by 20% and rises in "
-            f"dry years needs {f'{number(linked)} hm³' if linked else 'none either'}."
-        )
-
-# %% [markdown]
 # ## Two reservoirs, separate or pooled
 #
-# Each reservoir can serve its own draft, or a canal or power line can let either serve both. To be
-# fair, both systems are sized for the same risk of a shortfall *anywhere*. The two rivers are
-# generated together, from random numbers with a correlation `rho`. Their yearly flows agree less than
-# that, unless the rivers are alike.
-
-# %% tags=["remove-input"]
-first, second = (records * 2)[:2]
-if first is second:
-    page.note(
-        "An illustration with twins",
-        f"Pooling needs two stations. Here {literal(first.name)} is paired with an imaginary twin that has "
-        "the same statistics, to show the effect of correlation alone.",
-    )
-elif len(records) > 2:
-    page.say(
-        f"This section takes the first two stations, {literal(first.name)} and {literal(second.name)}."
-    )
+# A canal or a power line lets either of two reservoirs serve both drafts. They then act as one, with the
+# inflows added and the drafts added. If the rivers' years have a correlation $\rho$, the sum has a variance
+#
+# $$
+# \sigma^2 = \sigma_1^2 + \sigma_2^2 + 2\rho\,\sigma_1\sigma_2 ,
+# $$ (extensions-pooled)
+#
+# and the less they agree, the less it swings. To be fair, we size both systems for the same risk of a
+# shortfall *anywhere*, so each separate reservoir must be safer than that. We generate the first two
+# stations together, from random numbers that agree more or less. A lone station is paired with an imaginary
+# twin.
 
 # %%
-from hydrolib.storage.pooling import compare_pooling
-
-both_drafts = [monthly_draft(record, first.water_year) for record in (first, second)]
-pooling = {}
-for rho in (-0.4, 0, 0.4, 0.7, 1):
-    flows = models[first].generate_with(models[second], rho, years, traces, seed)
-    pair = np.array(flows) * month_factors(years, first.water_year)
-    yearly_correlation = np.corrcoef(pair.reshape(2, -1, 12).sum(axis=2))[0, 1]
-    pooling[yearly_correlation] = compare_pooling(pair, both_drafts, risk)
+first, second = (records * 2)[:2]
+saving = pd.Series(dtype=float)
+for agreement in -0.4, 0, 0.5, 1:
+    other, pair = futures[first].paired(futures[second], agreement)
+    drafts = [futures[first].demand(demand), other.demand(demand)]
+    both = compare_pooling(pair, drafts, risk)
+    assert np.isclose(both.pooled, capacity_for(sum(pair), sum(drafts)))
+    saving[np.corrcoef(pair.reshape(2, -1, 12).sum(axis=2))[0, 1]] = 100 * both.saving
 
 # %% tags=["remove-input"]
-curve = pd.DataFrame(
-    {rho: vars(found) | {"saving": found.saving} for rho, found in pooling.items()}
-).T
-shared = pd.concat([first.volumes, second.volumes], axis=1, join="inner")
-shared = shared.iloc[: len(shared) // 12 * 12]
-observed = None
-if first is not second and len(shared) >= 120:
-    observed = np.corrcoef(shared.to_numpy().T.reshape(2, -1, 12).sum(axis=2))[0, 1]
+figure, (ax,) = panels(height=2.7)
+ax.plot(saving, "o-", clip_on=False)
+ax.set_ylim(min(0, saving.min()), 100)
+ax.set(xlabel="Correlation of the rivers' yearly flows", ylabel="Storage saved (%)")
+observed = first.annual.corr(second.annual, min_periods=10)
+ax.axvline(np.nan if first is second else observed, color="grey", ls="--")
+caption = "What pooling saves. A dashed line, if any, is the correlation on record."
+page.figure(figure, "pooling", caption, alt="The saving against the correlation.")
 
-if curve.separate.any():
-    figure, (ax,) = panels(height=2.9)
-    ax.plot(curve.separate, "o--", color=PALETTE[5], label="Separate", clip_on=False)
-    ax.plot(curve.pooled, "o-", color=PALETTE[0], label="Pooled", clip_on=False)
-    ax.set(
-        xlabel="Correlation of the two rivers' yearly flows",
-        ylabel="Total storage (hm³)",
-    )
-    ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
-    if observed is not None:
-        ax.axvline(observed, color=PALETTE[1], label="Correlation on record")
-    figure.legend(loc="outside lower center", ncols=3)
-    names = f"{literal(first.name)} and {'its imaginary twin' if first is second else literal(second.name)}"
-    page.figure(
-        figure,
-        "pooling",
-        f"Total storage at {names}, for a {percent(risk)} risk of a shortfall at either.",
-        alt="Separate and pooled storage against correlation between the rivers, as two lines.",
-    )
-    page.say(
-        f"Pooling saves {percent(curve.saving.iloc[1])} of the storage when the rivers are independent, and "
-        f"{percent(curve.saving.iloc[-1])} when the same random numbers drive both."
-    )
-else:
-    observed = None
-    page.say(
-        "At this draft and risk neither river needs storage, so pooling has nothing to save."
-    )
-
-if observed is not None:
-    own = [demand.volumes(record)[shared.index] for record in (first, second)]
-    on_record = compare_pooling(shared.to_numpy().T, own, risk=0)
-    saving = np.interp(observed, curve.index, curve.saving)
-    reading = f"which implies a saving of about **{percent(saving)}**"
-    if not curve.index[0] <= observed <= curve.index[-1]:
-        reading = "which is outside the range generated"
-    check = "On those years neither needed storage."
-    if on_record.separate:
-        check = (
-            f"On those years, pooling takes the need from {number(on_record.separate)} to "
-            f"{number(on_record.pooled)} hm³, a saving of {percent(on_record.saving)}."
-        )
-    page.say(
-        f"Over their {plural(len(shared) // 12, 'common year')} the two rivers have a correlation of "
-        f"{signed(f'{observed:.2f}')}, {reading}. That correlation is uncertain by about "
-        f"±{2 * (1 - observed**2) / np.sqrt(len(shared) // 12):.2f}. {check} Whether the two can in fact "
-        "be linked is another question."
-    )
-elif first is not second and curve.separate.any():
-    page.say(
-        "The records share fewer than ten years, too few to say where on the curve these rivers lie."
-    )
+usual = (draft, traces, risk, *terms.values()) == ("60%", 1000, 0.05, 50, 0, "usual", 0)
+thesis_case = page.published and usual and (penalty, discount_rate) == (None, 0.06)
+if thesis_case:
+    saved = np.interp(observed, saving.index, saving)
+    assert abs(observed) < 0.1 and saved > 40
+    page.say(f"""The years of Três Marias and Salto Osório have a correlation of only
+{observed:.2f}, so one is seldom in deep drought when the other is. Pooling would save
+about {saved:.0f}% of their storage. No canal could join them, but a power line can.""")
 
 # %% [markdown]
 # ## The economic optimum
 #
-# A risk such as 5% is a convention. With prices, the risk becomes a result: build until one more
-# hm³ costs as much as the shortages it prevents. Below, `prices` gives the cost curve and the penalty.
-
-# %% tags=["remove-input"]
-if (cost_curve is None) != (penalty is None):
-    raise InputError(
-        "Give both `cost_curve` and `penalty`, in one currency, or neither."
-    )
-if cost_curve is None:
-    page.note(
-        "Illustrative prices",
-        "No prices were given. Here a reservoir that holds one year's draft costs 100, cost grows as "
-        "capacity to the power 0.8, and going without a whole year's draft costs 200. They describe no real "
-        "project. Set `cost_curve`, `penalty` and `discount_rate` to use your own.",
-    )
-
-
-def prices(record):
-    """The reader's cost curve and penalty, or the illustration scaled to this draft."""
-    if cost_curve is not None:
-        return cost_curve, penalty
-    yearly = drafts[record].sum()
-    largest = (
-        sequent_peak(inflows[record], drafts[record], cycles=1).capacity.max()
-        or yearly / 12
-    )
-    capacities = largest * np.linspace(0, 1, 31) ** 2
-    return np.c_[capacities, 100 * (capacities / yearly) ** 0.8], 200 / yearly
-
+# A risk such as 5% is a convention. With prices, it becomes a result. Suppose that one more hm³ of capacity
+# costs 1, and that each hm³ not supplied costs 10. If the reservoir will run dry three times in its life,
+# that hm³ saves 30. If it has one chance in fifty of running dry once, the hm³ saves 0.2 on average. We
+# should stop building in between, where it saves just what it costs.
+#
+# In general, let $C(K)$ be the cost of building and $c$ the penalty for each hm³ short. A cost that comes
+# later counts for less, by a *discount rate* $i$ a year. With a release $R_t$ in month $t$, we want the
+# capacity with the least
+#
+# $$
+# C(K) + c \; \mathrm{E} \sum_t \frac{D_t - R_t}{(1 + i)^{t/12}} ,
+# $$ (extensions-cost)
+#
+# where $\mathrm{E}$ is the mean over the lives. Unless you set `cost_curve` and `penalty`, the prices are an
+# illustration. A reservoir that holds a year's draft costs 100, the cost grows as $K^{0.8}$, and going
+# without a year's draft costs 200.
+#
+# We check the library against {eq}`extensions-cost`. We also check that its cheapest capacity has the risk
+# that `capacity_risk` finds on the same lives.
 
 # %%
-from hydrolib.storage.economics import economic_capacity
-
-economics = {}
-for record in records:
-    curve, price = prices(record)
-    inflow = inflows[record][:300]  # a mean needs fewer traces than a quantile
-    economics[record] = economic_capacity(
-        inflow, drafts[record], curve, price, discount_rate=discount_rate
-    )
+costs, discount = {}, (1 + discount_rate) ** -(np.arange(1, 12 * years + 1) / 12)
+for record, life in lives.items():
+    given = cost_curve is not None or penalty is not None
+    curve, c = (cost_curve, penalty) if given else illustrative_prices(*life)
+    costs[record] = economic_capacity(*life, curve, c, discount_rate=discount_rate)
+    best = costs[record].best
+    short = simulate(*life, best.capacity).shortfall @ discount  # a sum for each life
+    assert np.isclose(best.total, best.building + c * short.mean())
+    same = capacity_risk(record, best.capacity, demand, traces=traces, **terms)
+    assert np.isclose(best.risk, same)
 
 # %% tags=["remove-input"]
 figure, axes = panels(len(records))
-for ax, record in zip(axes, records, strict=True):
-    plot_costs(economics[record], page.colour(record), ax).set_title(record.name)
-page.figure(
-    figure,
-    "costs",
-    f"Costs over {plural(years, 'year')}, discounted at {percent(discount_rate)} a year. "
-    "A ring marks the cheapest capacity.",
-    alt="Building cost rises with capacity and shortage cost falls; their total has a lowest point.",
-)
-for record, found in economics.items():
-    best, total = found.best, found.to_frame().total
-    near = total.index[total <= 1.05 * best.total]
-    ending = f"Capacities from {number(near[0])} to {number(near[-1])} hm³ cost within 5% of it."
-    if not best.capacity:
-        ending = "At these prices no reservoir pays for itself."
-    elif best.capacity in (total.index[0], total.index[-1]):
-        ending = (
-            "That is an end of the cost curve, not a balance between the two costs."
-        )
-    page.say(
-        f"At **{literal(record.name)}** the cheapest capacity tried is **{number(best.capacity)} hm³**. It "
-        f"supplies {percent(best.time_reliability)} of the months, and its risk of some shortfall in "
-        f"{plural(years, 'year')} is {percent(best.risk)}. {ending}"
-    )
-optima = {
-    (record.name, f"× {factor:g}"): replace(found, penalty=factor * found.penalty).best
-    for record, found in economics.items()
-    for factor in (0.25, 1, 4, 16)
-}
-HEADINGS = {
-    "capacity": "Capacity (hm³)",
-    "time_reliability": "Months supplied",
-    "risk": "Risk",
-}
-page.table(
-    pd.DataFrame(optima)
-    .T[list(HEADINGS)]
-    .rename(columns=HEADINGS)
-    .rename_axis(["Station", "Penalty"]),
-    "penalty",
-    "The cheapest capacity as the penalty changes, with its risk of any shortfall in "
-    f"{plural(years, 'year')}.",
-    digits={"Months supplied": ".2%", "Risk": ".0%"},
-)
+rows = {}
+for ax, (record, found) in zip(axes, costs.items(), strict=True):
+    plot_costs(found, page.colour(record), ax).set_title(record.name)
+    for factor in 1, 4, 16:
+        K = replace(found, penalty=factor * found.penalty).best.capacity
+        rows[record.name, f"× {factor}"] = K, designs[record].risk_of(K)
+caption = "The two costs and their total. A ring marks the cheapest capacity tried."
+page.figure(figure, "costs", caption, alt="A rising cost, a falling one and their sum.")
+table = pd.DataFrame(rows, ["Capacity (hm³)", "Risk"]).T
+caption = f"The cheapest capacity as the penalty rises, and its risk in {years} years."
+table = table.rename_axis(["Station", "Penalty"])
+page.table(table, "penalty", caption, digits={"Risk": ".1%"})
+if thesis_case:
+    assert table.Risk.xs("× 1", level=1).min() > 0.4
+    page.say("""At the illustrative prices both rivers get a dam that is far smaller,
+and far riskier, than the 5% design. Most of that design waits for a drought that seldom
+comes, and it pays only where a shortage is very dear.""")
 
 # %% [markdown]
-# A dearer shortage can only raise the capacity and lower the risk. The table also reads backwards:
-# whoever fixes a risk has put a price on a shortage, whether they name it or not.
+# A dearer shortage can only raise the capacity and lower the risk. The table also reads backwards: whoever
+# fixes a risk has put a price on a shortage, whether they name it or not.
 #
 # ## Where the method misleads
 #
-# - **The traces can be too kind.** The periodic model has few runs of dry years and takes its parameters
-#   as exact. Read this chapter for its comparisons, and take a capacity from [design](design.ipynb).
-# - **Demand also grows.** A trend over the life of a dam can outweigh any year-to-year variation.
-# - **Pooling is an upper limit.** It assumes a link with no limit, loss or cost, and that neither
-#   reservoir spills while the other has room. Rivers may also agree more in droughts than on average.
-# - **A flat penalty ignores depth.** Losing all of a month's water is far worse than losing a tenth
-#   of it ten times.
+# - **Demand also grows.** A trend over the life of a dam can outweigh any variation from year to year.
+# - **Pooling is an upper limit.** It assumes a link with no limit, loss or cost, and that neither reservoir
+#   spills while the other has room. Rivers that seem independent from year to year may still share their
+#   long droughts, and thirty common years fix a weak correlation only to about ±0.35.
+# - **A flat penalty ignores depth.** Losing all of one month's water is far worse than losing a tenth of it
+#   ten times. [Rationing](operating.ipynb) rests on that.
 # - **Discounting hides the future.** At 6% a year, a shortage forty years on counts for a tenth of one today.
+# - **The sample is small.** Rare droughts set these figures. Change `seed` to see how far they move.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** A yearly inflow has a standard deviation of 30 and the demand one of 10. Find the
-# standard deviation of their difference for correlations of 0 and −0.7. Storage that carries over
-# between years grows roughly as the variance. By how much does it grow in each case?
-
-# %% tags=["solution"]
-for rho in (0, -0.7):
-    variance = 30**2 + 10**2 - 2 * rho * 30 * 10
-    growth = variance / 30**2 - 1
-    print(f"Correlation {rho}: sd {variance**0.5:.1f}, storage up {growth:.0%}")
-
-# %% [markdown] tags=["exercise"]
-# **Exercise 2.** Two towns on independent rivers each build for a 5% risk. What is the risk that at
-# least one runs short? What must each build for, to bring that down to 5%? Find the extra storage
-# on the first station's traces.
-
-# %% tags=["solution"]
-each = 1 - np.sqrt(0.95)
-print(f"Risk to either: {1 - 0.95**2:.2%}. Each must build for {each:.2%}.")
-needed = sequent_peak(inflows[records[0]], drafts[records[0]], cycles=1).capacity
-before, after = np.quantile(needed, [0.95, 1 - each])
-print(f"The storage goes from {number(before)} to {number(after)} hm³.")
-
-# %% [markdown] tags=["exercise"]
-# **Exercise 3.** Suppose the penalty could be a quarter of that above, or four times it. At the first
-# station, build for the low guess and let the high one be true, then the reverse. Which mistake
-# would you rather make?
-
-# %% tags=["solution"]
-found = economics[records[0]]
-low, high = (replace(found, penalty=factor * found.penalty) for factor in (0.25, 4))
-for name, guess, truth in (("Guessed low", low, high), ("Guessed high", high, low)):
-    regret = truth.to_frame().total[guess.best.capacity] - truth.best.total
-    print(f"{name}: {number(regret)} more than the best choice would have cost")
+# **Exercise 1 (derive).** Two rivers have the same $m$ and $\sigma$. Use {eq}`extensions-rule` and
+# {eq}`extensions-pooled` to find the share of their storage that pooling saves. Check it for $\rho = 0$ with
+# `compare_pooling`, on independent yearly flows of mean 1 and standard deviation ⅓, and drafts of 0.8.
 
 # %% [markdown] tags=["solution"]
-# The cost of building too much is limited by the price of the dam. The cost of building too little
-# grows with the penalty and has no such limit. Weigh the two figures by how likely each guess is,
-# and remember that these traces understate long droughts.
+# The pool has a mean of $2m$ and a variance of $2\sigma^2(1 + \rho)$, so it needs $1 + \rho$ times the
+# storage of one river, where two apart need twice. The saving is $(1 - \rho)/2$. For independent rivers that
+# is a half: one reservoir of the old size serves both.
+
+# %% tags=["solution"]
+toy = np.random.default_rng(0).gamma(9, 1 / 9, (2, 4000, 50))
+print(f"Saved: {compare_pooling(toy, [0.8, 0.8]).saving:.0%}. By the rule: 50%.")
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 2 (implement).** On one of those rivers, let the draft grow in a straight line from $0.8 - g$
+# to $0.8 + g$ over the fifty years. Find the capacity for a 5% risk when $g$ is 0, 0.1 and 0.2. Check that
+# $g = 0$ gives the capacity for a fixed draft.
+
+# %% tags=["solution"]
+grown = [capacity_for(toy[0], 0.8 + np.linspace(-g, g), 0.05) for g in (0, 0.1, 0.2)]
+print("In years of mean flow:", np.round(grown, 2))
+assert capacity_for(toy[0], 0.8, 0.05) == grown[0] < grown[1] < grown[2]
+
+# %% [markdown] tags=["solution"]
+# The total demand is the same, yet growth needs more storage. The surplus of the early years spills, and
+# is not there for the later ones.
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 3 (judge).** On the same river a unit of capacity costs 1, and nothing is discounted. The
+# penalty may be 2 or 32, and nobody knows which. Build for each guess and let the other be true. Which
+# mistake would you rather make?
+
+# %% tags=["solution"]
+low, high = (economic_capacity(toy[0], 0.8, [[0, 0], [4, 4]], c) for c in (2, 32))
+too_small = high.to_frame().total[low.best.capacity] - high.best.total
+too_large = low.to_frame().total[high.best.capacity] - low.best.total
+print(f"Extra cost if too small: {too_small:.1f}. If too large: {too_large:.1f}.")
+assert too_small > 4 * too_large
+
+# %% [markdown] tags=["solution"]
+# Build too large. That mistake can cost no more than the extra dam, while the cost of building too small
+# grows with the penalty and has no such limit. The total is steep on the left of its lowest point and
+# gentle on the right, so doubt about the penalty is a reason to lean to the right.
 
 # %% tags=["remove-input"]
-page.references("leas1977", "horque2011")
+page.references("leas1977")

@@ -44,6 +44,10 @@ def plot_costs(economics: Economics, colour: str = PALETTE[0], ax: Axes | None =
     ax.plot(table.total, color=colour, label="Total")
     ax.plot(best.capacity, best.total, "o", ms=8, mfc="none", mec=PALETTE[0], clip_on=False)
     ax.set(xlabel="Capacity (hm³)", ylabel="Present cost", ylim=(0, 4 * best.total or 1))
+    # A heavy tail of needs would otherwise squeeze the optimum into a corner.
+    if in_view := table.index[table.building <= 3 * best.total].max():
+        ax.set_xlim(table.index[0], in_view)
     ax.locator_params(axis="x", nbins=5)
+    ax.xaxis.set_major_formatter("{x:,.7g}")
     ax.legend(loc="upper right")
     return ax

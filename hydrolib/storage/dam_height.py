@@ -10,6 +10,7 @@ from hydrolib.errors import InputError
 from hydrolib.results import Result
 from hydrolib.storage.lake import Lake, PowerShape, TableShape
 from hydrolib.storage.seasons import ByMonth
+from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.storage.simulation import simulate
 from hydrolib.storage.volumes import as_volumes, finite_array
 
@@ -24,6 +25,7 @@ class Heights(Result):
     shortfall: np.ndarray = field(repr=False)
     spill: np.ndarray = field(repr=False)
     loss: np.ndarray = field(repr=False)
+    risk: np.ndarray | None = field(default=None, repr=False)  # the share of traces with any shortfall
 
     def to_frame(self) -> pd.DataFrame:
         """A row per level."""
@@ -41,6 +43,22 @@ class Heights(Result):
 def compare_heights(inflow: ArrayLike, draft: ArrayLike | ByMonth, lake: Lake, levels: ArrayLike) -> Heights:
     """Simulate every trace, starting full, under each top water level.
 
+    Parameters
+    ----------
+    inflow, draft, lake
+        As in `simulate`. The outlet is at the level of the lake's dead storage.
+    levels
+        The top water levels to try, in the unit of the lake's shape and none below the outlet.
+
+    Returns
+    -------
+    Heights
+        A row for each level from ``.to_frame()``, and ``.level_for(reliability)`` between them.
+
+    Notes
+    -----
+    The procedure of Horque (2011), section 2.9, on the balance of its equation 20.
+
     Examples
     --------
     >>> tank = Lake(PowerShape.through(level=1, volume=2, power=1))
@@ -56,12 +74,41 @@ def compare_heights(inflow: ArrayLike, draft: ArrayLike | ByMonth, lake: Lake, l
     capacity = np.maximum(lake.shape.volume(levels) - lake.dead_storage, 0)
     run = simulate(inflow, draft, capacity[:, None], lake=lake)
     means = (series.mean(axis=(1, 2)) for series in (~run.failed, run.shortfall, run.spill, run.loss))
-    return Heights(levels, capacity, *means)
+    reliability, shortfall, spill, loss = means
+    return Heights(levels, capacity, reliability, shortfall, spill, loss, run.failed.any(axis=2).mean(axis=1))
+
+
+def levels_to_try(inflow: ArrayLike, draft: ArrayLike, lake: Lake, reliability: float) -> np.ndarray:
+    """Thirteen top levels from the outlet upwards, which should straddle the one wanted.
+
+    Parameters
+    ----------
+    inflow, draft, lake
+        As in `compare_heights`.
+    reliability
+        The share of steps to supply. The top level holds at least three times what a sealed tank needs
+        for it over all the traces, but is never above the top of a surveyed table.
+    """
+    inflow, draft = as_volumes(inflow, draft)
+    live = max(float(np.max(sequent_peak(inflow, draft, cycles=1).capacity)), draft.mean())
+    while live > draft.mean() and 1 - simulate(inflow, draft, live / 1.5).failed.mean() >= reliability:
+        live /= 1.5
+    volumes = lake.dead_storage + np.array([0, min(3 * live, lake.largest_capacity)])
+    return np.linspace(*lake.shape.level(volumes), 13)
 
 
 def valley(yearly_hm3: float, table: ArrayLike | None = None) -> PowerShape | TableShape:
-    """The lake in a `table` of rows (m, km², hm³) or, without one, an illustration scaled to the river.
+    """The shape of a surveyed lake or, without a survey, an illustration scaled to the river.
 
+    Parameters
+    ----------
+    yearly_hm3
+        The river's mean yearly volume, which only the illustration uses.
+    table
+        Rows of level in m, area in km² and volume in hm³, from the bed upwards.
+
+    Notes
+    -----
     The illustration is a cone that holds a year's flow at a depth of 10 m times the fifth root of
     that flow in hm³: 10 m for a brook of 1 hm³ a year and 63 m for a river of 10,000.
     """

@@ -11,15 +11,29 @@ from hydrolib.storage.volumes import as_volumes
 def random_demand(
     inflow: ArrayLike, draft: ArrayLike, cv: float, correlation: float = 0.0, seed: int = 0
 ) -> np.ndarray:
-    """Monthly drafts for these inflows, each year's scaled by a lognormal factor with a mean of 1.
+    r"""Monthly drafts for these inflows, each year's scaled by a lognormal factor with a mean of 1.
 
     Parameters
     ----------
+    inflow, draft
+        Monthly volumes over whole years, as in `simulate`. Years are counted from the first step.
     cv
         The coefficient of variation of the yearly factor.
     correlation
         Between the factor's logarithm and the normal score of the year's inflow, ranked over all
         traces. It is negative where dry years raise the demand.
+    seed
+        The random seed.
+
+    Returns
+    -------
+    numpy.ndarray
+        A draft for each step of each trace.
+
+    Notes
+    -----
+    The factor is :math:`\exp(s z - s^2 / 2)`, with :math:`s^2 = \ln(1 + C_v^2)` and :math:`z` standard
+    normal. Leas Domínguez (1977), chapter V, recommends a study of random demand and gives no model.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
 from hydrolib.results import Result
+from hydrolib.storage.sequent_peak import sequent_peak
 from hydrolib.storage.simulation import simulate
 from hydrolib.storage.volumes import as_volumes, finite_array
 
@@ -49,7 +50,7 @@ def economic_capacity(
     discount_rate: float = 0.0,
     points: int = 41,
 ) -> Economics:
-    """Add the cost of building to the expected, discounted cost of shortages, over a range of capacities.
+    r"""Add the cost of building to the expected, discounted cost of shortages, over a range of capacities.
 
     Parameters
     ----------
@@ -62,6 +63,19 @@ def economic_capacity(
         The cost of each unit of volume not supplied.
     discount_rate
         Per year.
+    points
+        The number of evenly spread capacities.
+
+    Returns
+    -------
+    Economics
+        ``.best`` is the cheapest capacity tried, and ``.to_frame()`` has a row for each.
+
+    Notes
+    -----
+    The total is :math:`C(K) + c \, \mathrm{E} \sum_t (D_t - R_t) (1 + i)^{-t/12}`, for a cost curve C,
+    a penalty c and a discount rate i. Leas Domínguez (1977), chapter V, recommends such a study and gives
+    no equation. On `design_futures`, the risk of each capacity is that of `capacity_risk`.
 
     Examples
     --------
@@ -69,6 +83,8 @@ def economic_capacity(
     4.0
     """
     inflow, draft = as_volumes(inflow, draft)
+    if cost_curve is None or penalty is None:
+        raise InputError("Give both a cost curve and a penalty, in one currency.")
     curve = finite_array(cost_curve, "cost curve")
     if curve.ndim != 2 or curve.shape[1] != 2 or len(curve) < 2 or (np.diff(curve[:, 0]) <= 0).any():
         raise InputError("Give the cost curve as two or more rows of capacity and cost, smallest first.")
@@ -76,8 +92,31 @@ def economic_capacity(
         raise InputError("The penalty must be zero or more, and the discount rate a share: 0.06 for 6%.")
     capacities = np.union1d(np.linspace(curve[0, 0], curve[-1, 0], points), curve[:, 0])
     discount = (1 + discount_rate) ** -(np.arange(1, inflow.shape[-1] + 1) / 12)
-    runs = (simulate(inflow, draft, capacity) for capacity in capacities)
-    means = [
-        (np.mean(r.shortfall @ discount), 1 - r.failed.mean(), r.failed.any(axis=-1).mean()) for r in runs
-    ]
-    return Economics(penalty, capacities, np.interp(capacities, *curve.T), *np.transpose(means))
+    inflow, draft = (volumes.reshape(-1, len(discount)) for volumes in (inflow, draft))
+    traces, means = len(inflow), np.zeros((len(capacities), 3))
+    for row, capacity in zip(means, capacities, strict=True):
+        run = simulate(inflow, draft, capacity)
+        failed = run.failed.any(axis=1)
+        row[:] = (run.shortfall @ discount).sum(), run.failed.mean(axis=1).sum(), failed.sum()
+        if not failed.any():
+            break
+        inflow, draft = inflow[failed], draft[failed]  # the others are served by any larger capacity
+    shortfall, failing, risk = means.T / traces
+    return Economics(penalty, capacities, np.interp(capacities, *curve.T), shortfall, 1 - failing, risk)
+
+
+def illustrative_prices(inflow: ArrayLike, draft: ArrayLike) -> tuple[np.ndarray, float]:
+    """A cost curve and a penalty for teaching, which describe no real project.
+
+    A reservoir that holds a year's draft costs 100, cost grows as capacity to the power 0.8, and going
+    without a year's draft costs 200.
+
+    Parameters
+    ----------
+    inflow, draft
+        Monthly volumes, as in `economic_capacity`. The curve ends at a capacity that serves every trace.
+    """
+    yearly = 12 * float(as_volumes(inflow, draft)[1].mean())
+    largest = np.max(sequent_peak(inflow, draft, cycles=1).capacity) or yearly / 12
+    capacities = np.r_[0, np.geomspace(largest / 300, largest, 40)]
+    return np.c_[capacities, 100 * (capacities / yearly) ** 0.8], 200 / yearly

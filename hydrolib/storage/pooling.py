@@ -28,8 +28,24 @@ class Pooling(Result):
 def compare_pooling(inflows: Sequence[ArrayLike], drafts: Sequence[ArrayLike], risk: float = 0.05) -> Pooling:
     """Size the reservoirs, starting full, so that only `risk` of the traces see a shortfall at any.
 
-    `inflows` and `drafts` hold one entry per river, over the same steps and traces. Separate reservoirs
-    carry equal risks. Pooled ones share water and space freely, which is the most that pooling can give.
+    Parameters
+    ----------
+    inflows, drafts
+        One entry per river, each as in `sequent_peak`, over the same steps and traces. `Futures.paired`
+        gives them under the design model.
+    risk
+        The share of traces allowed to fall short. Give 0 for a single record.
+
+    Returns
+    -------
+    Pooling
+        The total storage ``.separate`` and ``.pooled``, in the unit of the inflows, and the ``.saving``.
+
+    Notes
+    -----
+    Separate reservoirs carry equal risks. Pooled ones share water and space freely, which is the most that
+    pooling can give: they are one reservoir with the summed inflows and drafts, as in Leas Domínguez
+    (1977), section 3.3.2 and equation 3.78.
 
     Examples
     --------

@@ -5,9 +5,11 @@ import pytest
 from scipy import stats
 
 from hydrolib.errors import InputError
-from hydrolib.storage.dam_height import compare_heights, valley
+from hydrolib.records.read import read_record
+from hydrolib.storage.dam_height import compare_heights, levels_to_try, valley
 from hydrolib.storage.demand import random_demand
-from hydrolib.storage.economics import economic_capacity
+from hydrolib.storage.design import capacity_risk, design_futures
+from hydrolib.storage.economics import economic_capacity, illustrative_prices
 from hydrolib.storage.lake import Lake
 from hydrolib.storage.pooling import compare_pooling
 from hydrolib.storage.reliability import storage_for
@@ -66,6 +68,40 @@ def test_a_shortage_after_a_year_is_discounted_once():
     assert found.best.total == pytest.approx(4)
 
 
+def test_every_row_of_costs_is_that_of_simulating_all_the_traces(traces):
+    found = economic_capacity(traces[:50], 0.8, [[0, 0], [20, 1]], 1, discount_rate=0.1, points=11)
+    run = simulate(traces[:50], 0.8, found.capacities[:, None])
+    discount = 1.1 ** -(np.arange(1, 121) / 12)
+    assert found.shortfall == pytest.approx((run.shortfall @ discount).mean(axis=1))
+    assert found.time_reliability == pytest.approx(run.time_reliability.mean(axis=1))
+    assert (found.risk[0], found.risk[-1]) == (1, 0)
+
+
+def test_one_capacity_has_one_risk_in_design_economics_and_dam_height():
+    record, terms = read_record("salto-osorio"), {"horizon": 10, "traces": 200, "seed": 3}
+    futures = design_futures(record, **terms)
+    life, tank = (futures.volumes(), futures.demand("70%")), Lake(valley(30_000), dead_storage=500)
+    heights = compare_heights(*life, tank, [45, 55, 65])
+    costs = economic_capacity(*life, np.c_[heights.capacity, [1, 2, 3]], 1, points=2)
+    risks = [capacity_risk(record, capacity, "70%", **terms) for capacity in heights.capacity]
+    assert 1 > risks[0] > risks[-1] > 0
+    assert heights.risk.tolist() == costs.risk.tolist() == risks
+
+
+def test_the_illustrative_prices_are_those_described(traces):
+    curve, penalty = illustrative_prices(traces, 0.9)
+    assert np.interp(12 * 0.9, *curve.T) == pytest.approx(100, rel=1e-3)
+    assert penalty * 12 * 0.9 == pytest.approx(200)
+    assert not simulate(traces, 0.9, curve[-1, 0]).failed.any()
+
+
+@pytest.mark.parametrize("reliability", [0.8, 0.99, 1])
+def test_the_levels_tried_straddle_the_one_wanted(traces, reliability):
+    lake = Lake(valley(12), dead_storage=0.5)
+    levels = levels_to_try(traces[:20], 0.8, lake, reliability)
+    assert levels[3] < compare_heights(traces[:20], 0.8, lake, levels).level_for(reliability) < levels[-1]
+
+
 @pytest.mark.parametrize(
     "call",
     [
@@ -76,6 +112,7 @@ def test_a_shortage_after_a_year_is_discounted_once():
         lambda: compare_pooling([[1, 2], [1, 2, 3]], [1, 1]),
         lambda: compare_pooling([[1, 2], [1, 2]], [1]),
         lambda: compare_pooling([[1, 2], [1, 2]], [1, 1], risk=5),
+        lambda: economic_capacity([1], 1, [[0, 0], [1, 2]], None),
         lambda: economic_capacity([1], 1, [[2, 1], [1, 2]], 1),
         lambda: economic_capacity([1], 1, [[0, 0], [1, 2]], 1, discount_rate=6),
     ],
