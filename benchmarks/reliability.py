@@ -1,10 +1,11 @@
-"""`storage_for` against a plain Python bisection, and the cost of one simulation."""
+"""`storage_for` against a plain Python bisection, `yield_for` against that, and one simulation."""
 
 import numpy as np
 from timing import Measurement, cpu_seconds
 
+from hydrolib.records.calendar import month_factors
 from hydrolib.records.read import read_record
-from hydrolib.storage.reliability import storage_for
+from hydrolib.storage.reliability import storage_for, yield_for
 from hydrolib.storage.simulation import simulate
 
 TRACES = 1_000
@@ -38,6 +39,8 @@ def measure() -> list[Measurement]:
     ours = cpu_seconds(lambda: storage_for(traces, draft, RELIABILITY))
     gap = np.abs(storage_for(traces[:50], draft, RELIABILITY) - [bisect(row, draft) for row in rows[:50]])
     one = cpu_seconds(lambda: [simulate(trace, draft, 2000).time_reliability for trace in traces[:100]]) / 100
+    steady = cpu_seconds(lambda: yield_for(traces, 2000, RELIABILITY))
+    seasonal = cpu_seconds(lambda: yield_for(traces, 2000, RELIABILITY, pattern=month_factors(40)))
     return [
         Measurement("storage_for, 1,000 traces of 40 years", 1000 * ours, "ms"),
         Measurement(
@@ -46,5 +49,7 @@ def measure() -> list[Measurement]:
         Measurement(
             "storage_for, largest gap from that bisection", gap.max() / draft, "months of draft", at_most=1e-3
         ),
+        Measurement("yield_for against storage_for, same traces", steady / ours, "times", at_most=12),
+        Measurement("yield_for with a monthly pattern, the same", seasonal / ours, "times", at_most=12),
         Measurement("simulate, one trace of 40 years", 1000 * one, "ms"),
     ]

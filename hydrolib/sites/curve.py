@@ -66,6 +66,10 @@ def read_curve(
             "level (m), area (km2), volume (hm3)."
         )
     page, first, columns = found[0]
+    if (partial := columns.pop("partial", None)) is not None and "volume" not in columns:
+        raise InputError(
+            f"{page.rows[first][partial]!r} is only a part of the volume. Add a column with the total volume."
+        )
     headings = {role: _full_heading(page, first, column) for role, column in columns.items()}
     stated = dict(zip(("level", "area", "volume"), units, strict=False))
     factors = _factors({role: f"({stated[role]})" if stated.get(role) else h for role, h in headings.items()})
@@ -89,10 +93,14 @@ def _role(heading: str) -> str | None:
     if words[:1] in (["a"], ["na"]) and len(words) <= 3:  # A (km²); NA is the nível d'água
         return "area" if words[0] == "a" else "level"
     roles = {role for role, known in _WORDS.items() if set(known.split()) & set(words)}
-    if roles == {"area", "level"}:  # "water surface elevation", but "area at this level"
-        return "area" if "area" in words else "level"
-    role = next((role for role in _WORDS if role in roles), None)
-    return None if role == "volume" and _NOT_TOTAL & set(tokens(heading)) else role
+    if len(roles) > 1:  # such as "storage level" or "area at this level": the unit decides
+        unit = fold(heading).replace("_", " ")
+        if find_unit(unit):
+            roles &= {"volume"}
+        else:
+            roles = {"area" if _AREA_UNIT.search(unit) or "level" not in roles else "level"}
+    role = roles.pop() if roles else None
+    return "partial" if role == "volume" and _NOT_TOTAL & set(tokens(heading)) else role
 
 
 def _heading(page: Sheet) -> tuple[int, dict[str, int]] | None:
@@ -147,7 +155,7 @@ def _body(page: Sheet, first: int, columns: dict[str, int]) -> tuple[list[int], 
         cells = [row[column] if column < len(row) else "" for column in columns.values()]
         numeric = [re.match(r"""[-+−'="]*[.,]?\d""", cell) is not None for cell in cells]
         units = line == page.lines[first + 1] and not any(map(is_number, cells))
-        if any(numeric) and not units and not row[0].startswith("#") and not is_summary(row[0]):
+        if any(numeric) and not units and not re.match(r"#\W*\d|# ", row[0]) and not is_summary(row[0]):
             if page.separator in (",", " ") and any(map(is_number, row[len(page.rows[first]) :])):
                 raise InputError(
                     f"Line {line} has more numbers than headings. Separate them with semicolons."
@@ -237,8 +245,10 @@ def _shape(table: dict[str, np.ndarray], lines: np.ndarray, remarks: Remarks) ->
     else:
         slices = np.diff(levels) * (table["area"][rows][1:] + table["area"][rows][:-1]) / 2
         volumes = np.r_[0, slices.cumsum()]
-        remarks.notes.append(
-            message("The curve's volumes were summed from its areas, from its lowest level.")
+        (remarks.warnings if table["area"].min() > 0 else remarks.notes).append(
+            message(
+                "The curve has no volumes. They were summed from its areas, with none below its first level."
+            )
         )
     if "area" in table:
         areas = table["area"][rows]

@@ -62,7 +62,10 @@ def _parse(content: bytes) -> dict[str, Any]:
         text = content.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
-    text = _PATH_LINE.sub(_keep_backslashes, text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = re.sub(r"\r\n?", "\n", text).replace(
+        "\xa0", " "
+    )  # a hard space comes with text pasted from a page
+    text = _PATH_LINE.sub(_keep_backslashes, text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -88,7 +91,7 @@ def _site(file: Path, content: dict[str, Any], period: dict[str, Any]) -> Site:
             f"The file is in format {version}, and this hydrolib reads format {FORMAT}. Update hydrolib."
         )
     if version != FORMAT:
-        raise InputError(f"The first line of a site file is: format = {FORMAT}")
+        raise InputError(f"The first line of a site file is: format = {FORMAT} (without quotes).")
     top, remarks = Table("", content), Remarks()
 
     def tables(section: str) -> list[Table]:

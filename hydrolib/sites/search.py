@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from hydrolib.records.calendar import HM3_PER_YEAR
@@ -25,7 +26,7 @@ class Lives:
     """The flows on which a site is judged: its record, or futures of which a share `risk` may fail."""
 
     flows: np.ndarray | None = None  # m³/s at the gauge, shaped (traces, months); None for the record
-    first_month: int = 1
+    first_month: pd.Period | int = 1
     risk: float = 0.0
 
     @property

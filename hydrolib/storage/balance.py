@@ -134,7 +134,7 @@ def balance(
     surplus, loss = np.empty(shape, order="F"), None
     if lake is None and not zones and by_storage is None:
         target = np.broadcast_to(reduce(np.add, demands) if demands else 0.0, shape)
-        _carry(np.subtract(inflow, target, out=surplus), capacity, start)
+        carry(np.subtract(inflow, target, out=surplus), capacity, start)
         return Balance(demands, zones, capacity, start, target, surplus, loss)
 
     def steps(values: ArrayLike) -> Sequence:
@@ -194,7 +194,7 @@ def _by_step(values: ArrayLike, steps: int) -> Sequence:
     return [values[..., 0]] * steps if values.shape[-1] == 1 else list(np.moveaxis(values, -1, 0))
 
 
-def _carry(gain: np.ndarray, capacity: np.ndarray, start: np.ndarray) -> None:
+def carry(gain: np.ndarray, capacity: np.ndarray, start: np.ndarray) -> None:
     """Add to each step's gain, in place, the storage that the step before left in a sealed reservoir."""
     runs, steps = gain.shape[:-1], gain.shape[-1]
     if gain.size > _FEW_RUNS * steps:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hydrolib.errors import InputError
-from hydrolib.storage.balance import ROUNDING, balance, compact
+from hydrolib.storage.balance import ROUNDING, carry, compact
 from hydrolib.storage.lake import Lake
 from hydrolib.storage.seasons import ByMonth
 from hydrolib.storage.simulation import Hedging, as_capacity, simulate, worst_of_year
@@ -129,13 +129,17 @@ def yield_for(
 
     def counted(rate: np.ndarray) -> np.ndarray:
         """The same test for a sealed reservoir, without the series that it does not need."""
-        draft = np.multiply(rate[..., None], shared, order="F")
-        failed = balance(by_step, [draft], capacity[..., None], capacity).ran_dry
+        surplus = np.multiply(rate[..., None], -shared, out=np.empty((*rate.shape, steps), order="F"))
+        surplus += by_step
+        carry(surplus, capacity[..., None], capacity)
+        failed = surplus < -ROUNDING * (rate * shared.mean(axis=-1))[..., None]
+        if not (shared.all() and rate.all()):
+            failed &= (shared > 0) & (rate[..., None] > 0)
         if measure == "annual":
             failed = worst_of_year(failed, steps_per_year)
         return 1 - failed.sum(axis=-1, dtype=np.int32) / failed.shape[-1] >= reliability - 1e-12
 
-    by_step, shared = np.asfortranarray(inflow), compact(pattern)
+    by_step, shared, steps = np.asfortranarray(inflow), compact(pattern), inflow.shape[-1]
     sealed = lake is None and hedging is None and measure != "volumetric"
     rate, _ = boundary(
         counted if sealed else supplied, (inflow.sum(axis=-1) + capacity) / pattern.sum(axis=-1)

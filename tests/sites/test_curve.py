@@ -23,11 +23,15 @@ def read(tmp_path):
     "text",
     [
         "elevation_m,area_km2,volume_hm3\n100,0,0\n110,2.5,12.5\n120,6,55",
-        "Curva cota x área x volume\nCota (m);Área (km²);Volume (hm³)\n120;6;55\n110;2,5;12,5\n100;0;0\nFonte: 2020",
+        "Curva cota x área x volume\nCota (m);Área (km²);Volume (hm³)\n120;6;55\n"
+        "110;2,5;12,5\n100;0;0\nFonte: 2020",
         "Volumen (miles de m3);Superficie (ha);Elevación (msnm)\n0;0;100\n12.500;250;110\n55.000;600;120",
-        "Cota\tÁrea\tVolume útil\tVolume total\nm\tm²\thm³\t10^6 m³\n100\t0\t0\t0\n110\t2500000\t0\t12,5\n120\t6000000\t9\t55",
-        'Water surface elevation (ft),Surface area (acres),Capacity (acre-ft)\n328.084,0,0\n360.892,617.763,"10,133.9"\n393.701,"1,482.63","44,589.2"',
+        "Cota\tÁrea\tVolume útil\tVolume total\nm\tm²\thm³\t10^6 m³\n"
+        "100\t0\t0\t0\n110\t2500000\t0\t12,5\n120\t6000000\t9\t55",
+        'Water surface elevation (ft),Surface area (acres),Capacity (acre-ft)\n'
+        '328.084,0,0\n360.892,617.763,"10,133.9"\n393.701,"1,482.63","44,589.2"',
         "H (m) A (1000 m2) V (Mm3)\n99 0 0\n100 0 0\n110 2500 12.5\n110 2500 12.5\n120 6000 55",
+        "Storage level (m),Storage area (ha),Storage at level (ML)\n100,0,0\n110,250,12500\n120,600,55000",
         "level (m),area (km2)\n100,0\n110,2.5\n120,6",
     ],
 )  # fmt: skip
@@ -78,6 +82,8 @@ def test_areas_from_volumes_and_volumes_that_disagree_are_remarked(read):
         ("level_m,area_km2,volume_hm3\n1,1,1", "two rows"),
         ("level_m,area_ha,volume_hm3\n1,1,0\n2,1,1", "differ 100 times"),
         ("level,area,volume\n1,1,0\n2,1,1", "'area' names no known unit.*curve_units"),
+        ("level_m,area_km2,volume_hm3\n#N/A,1,1\n2,2,3\n3,3,5", "Line 2 has no level"),
+        ("cota (m);área (km2);volume útil (hm3)\n1;1;0\n2;1;1", "only a part of the volume"),
         ("1,1,0\n2,1,1", "No row names a level"),
     ],
 )

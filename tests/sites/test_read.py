@@ -119,7 +119,8 @@ def test_the_inflow_takes_the_readers_options_and_the_callers_period(read, tmp_p
         for kind in (1, 2)
     ]
     (tmp_path / "q.csv").write_text("\n".join(["date,kind,flow", *rows, ""]))
-    text = 'format = 1\n[inflow]\nsource = "q.csv"\nunit = "l/s"\nwhere = {kind = 2}\nfrom = 2001-03-01\nlast = 2003\n'
+    text = 'format =\xa01\n[inflow]\nsource = "q.csv"\nunit = "l/s"\n'
+    text += "where = {kind = 2}\nfrom = 2001-03-01\nlast = 2003\n"
     record = read(text + TOWN, last="2002-06").record
     assert (str(record.monthly.index[0]), len(record.monthly)) == ("2001-03", 16)
     assert record.mean_flow == pytest.approx(0.2)

@@ -112,3 +112,10 @@ def test_a_supply_above_the_mean_inflow_is_refused():
     with pytest.raises(InputError, match="No storage sustains"):
         storage_for([5, 5, 1, 1], 3.5, 1)
     assert storage_for([5, 5, 1, 1], 3.5, 0.75) == 2.5
+
+
+@pytest.mark.parametrize("measure", ["time", "annual"])
+def test_the_quick_yield_of_a_sealed_reservoir_is_that_of_the_whole_simulation(traces, measure):
+    inflow, terms = traces - 0.1, {"pattern": np.tile([0, 0.5, 2], 40), "measure": measure}
+    whole = yield_for(inflow, 3, 0.9, hedging=Hedging(0, 1), **terms)
+    np.testing.assert_allclose(yield_for(inflow, 3, 0.9, **terms), whole, rtol=1e-8)
