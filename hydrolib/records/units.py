@@ -117,7 +117,7 @@ def other_measure(heading: str) -> str | None:
         for name, spellings in _NOT_FLOW.items():
             if re.fullmatch(spellings, inside):
                 return name
-    return "degrees" if re.search(r"°[CF]\b", heading[:500]) else None
+    return "degrees" if re.search(r"°[cf]\b", fold(heading[:500])) else None
 
 
 def states_a_unit(heading: str) -> bool:
