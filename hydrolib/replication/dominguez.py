@@ -61,16 +61,16 @@ _missing = partial(_item, note=_ON_LEAF, unavailable=True)
 ITEMS = [
     _missing(
         "table", "1", "Skill of the kernel for each rain forecast",
-        note=f"Its column headings are scrambled, and equations 24 and 25 are never defined. {_ON_LEAF}",
+        note="Its column headings are scrambled, and equations 24 and 25 are never defined.",
     ),
-    _missing("table", "2", "Months whose forecast density passes three tests of fit"),
+    _missing("table", "2", "Months whose forecast density passes three tests of fit", note=""),
     _missing(
         "table", "3", "Rain in a dry and a wet year",
-        note=f"Sums over eight gauges, whose own readings are not given. {_ON_LEAF}",
+        note="The cells are sums over eight gauges, whose own readings are not given.",
     ),
     _missing(
         "table", "4", "Q95 in a dry and a wet year",
-        note=f"Captioned as a second Table 3. The cells 13, 6030 and 5030 look like slips. {_ON_LEAF}",
+        note="It is captioned as a second Table 3. The cells 13, 6030 and 5030 look like slips.",
     ),
     _missing("figure", "1", "Each year's inflow as a realisation"),
     _item("figure", "2", "A process as a deterministic part and noise", note="A schematic."),

@@ -160,18 +160,18 @@ def _residual_text() -> pd.DataFrame:
 
 _item = partial(Item, "suriano", page="suriano")
 _ON_LEAF = "The Bermejo record was never printed; this is shown on the Leaf, a different river."
-_PARTLY = f"Only the printed curves can be drawn. {_ON_LEAF}"
-_LATE_ONLY = f"Only 1971-2011 has a printed regression, so only its curve can be drawn. {_ON_LEAF}"
+_PARTLY = "Only the printed curves can be drawn."
+_LATE_ONLY = "Only 1971-2011 has a printed regression, so only its curve can be drawn."
 
 ITEMS = [
     _item(
         "table", "1", "Mann-Kendall test", compute=trend_table,
         fitted={"continuity": partial(trend_table, correction=1)},
-        note=f"A check of consistency only: S is inferred from the print, and must give Z and p. {_ON_LEAF}",
+        note="A check of consistency only: the score S is inferred from the print, and must give Z and p.",
     ),
     _item(
         "table", "2", "Mann-Kendall test corrected for autocorrelation", compute=corrected_trend_table,
-        note=f"p is recomputed from the printed Z. {_ON_LEAF}",
+        note="Its p is recomputed from the printed Z.",
     ),
     _item(
         "table", "3", "Likelihood-ratio test", compute=likelihood_table,
@@ -188,7 +188,7 @@ ITEMS = [
     _item("figure", "3", "Laws fitted to the annual peaks", note=_PARTLY, unavailable=True),
     _item(
         "figure", "4", "Regression of volume on peak", compute=_regression_text,
-        explanations={"rounded parameters": _p_within_rounding}, note=_PARTLY, unavailable=True,
+        explanations={"rounded parameters": _p_within_rounding}, note=_ON_LEAF, unavailable=True,
     ),
     _item("figure", "5", "Residual volumes", compute=_residual_text, note=_ON_LEAF, unavailable=True),
     _item("figure", "6", "Observed and simulated floods", note=_PARTLY, unavailable=True),

@@ -179,7 +179,7 @@ def _row_of_ones(row: str, column: str) -> bool:
 
 def _figure(number: int, title: str) -> Item:
     return Item(
-        "thesis", "figure", str(number), title, "thesis_moran", note="Drawn from the corrected chain."
+        "thesis", "figure", str(number), title, "thesis_moran", note=_ROUNDED
     )
 
 

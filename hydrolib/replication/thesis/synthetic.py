@@ -81,7 +81,7 @@ def _over_hidden_digits(curve: Curve, values: np.ndarray) -> dict[str, Any]:
 
 def _constants(printed: pd.Series, evaluate: Callable = _at_printed_digits) -> dict[str, Any]:
     """The constants of a row's curves, from its printed S, AS and m2."""
-    row = {}
+    row: dict[str, Any] = {}
     if pd.notna(printed["I: m2"]):
         row |= evaluate(frequencies.type_one, printed[["S", "AS", "I: m2"]].to_numpy())
     if pd.notna(printed["III: p"]):
