@@ -33,6 +33,12 @@ _HOMES = {
     "supported_draft": "storage.design",
     "size_reservoir": "storage.answer",
     "rate_capacity": "storage.answer",
+    "design_futures": "storage.design",
+    "future_flows": "structure.futures",
+    "read_site": "sites.read",
+    "Site": "sites.site",
+    "outlook": "sites.outlook",
+    "rationing_rule": "sites.rule",
     "split_sample": "storage.split_sample",
 }
 __all__ = list(_HOMES)

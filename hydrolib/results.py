@@ -1,7 +1,9 @@
 """What every result shares: a readable printout and a DataFrame."""
 
+import json
 from dataclasses import dataclass, fields
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,3 +34,14 @@ def _brief(value: object) -> str:
     if isinstance(value, Real) and not isinstance(value, int):
         return f"{float(value):,.0f}" if abs(float(value)) >= 1e3 else f"{float(value):.4g}"
     return str(value).replace("\n", "\n  ")
+
+
+def json_ready(content: dict[str, Any]) -> dict[str, Any]:
+    """Plain values only: a table becomes its rows, a date its text, and NaN or infinity None."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, pd.DataFrame):
+            return value.to_dict("records")
+        return value.item() if isinstance(value, np.generic) else None if value is pd.NaT else str(value)
+
+    return json.loads(json.dumps(content, default=plain), parse_constant=lambda _: None)

@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from hydrolib.cli import book, inspect, size, verify
+from hydrolib.cli import book, inspect, operate, size, study, verify
 from hydrolib.errors import BuildError, InputError
 
 
@@ -17,7 +17,17 @@ def cli() -> None:
     """
 
 
-for _command in (book.build, book.report, book.init, inspect.inspect, size.size, verify.verify):
+for _command in (
+    book.build,
+    book.report,
+    book.init,
+    inspect.inspect,
+    size.size,
+    verify.verify,
+    study.study,
+    operate.outlook,
+    operate.rule,
+):
     cli.add_command(_command)
 
 
