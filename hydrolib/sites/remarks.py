@@ -6,6 +6,7 @@ import numpy as np
 
 from hydrolib.messages import message
 from hydrolib.sites.answers import Study
+from hydrolib.storage.cautions import record_warnings
 
 YEARS_RATED = 3  # of mean flow: the size rated where no dam is enough and the valley has no stated top
 
@@ -83,9 +84,11 @@ def warnings(study: Study) -> Iterator[str]:
         )
     if site.sediment and site.sediment * study.horizon >= (site.live or 0):
         yield message("Sediment fills the live storage within {years} years.", years=study.horizon)
-    if not study.traces:
+    if site.start is None and study.filling.never_filled.max() > 0.5:
         yield message(
-            "The record is too short to generate futures, so there is no risk and no design figure."
+            "The reservoir is taken to start full, but from empty it would probably not fill in {years} "
+            "years.",
+            years=study.horizon,
         )
     if not (site.net_of_evaporation or np.any(site.evaporation)):
         yield message("No evaporation is given. A real lake yields less, and a shallow one much less.")
@@ -103,7 +106,7 @@ def warnings(study: Study) -> Iterator[str]:
                 "If that drought went on, the firm yield is lower."
             )
     yield from site.warnings
-    yield from site.record.warnings
+    yield from record_warnings(site.record)
 
 
 def _of_size(study: Study, record: float, design: float) -> Iterator[str]:
@@ -116,6 +119,8 @@ def _of_size(study: Study, record: float, design: float) -> Iterator[str]:
         )
     if not study.no_dam_is_enough:
         return
+    if study.sizes is not None and np.isfinite(study.sizes.live_hm3.dropna().iloc[-1]):
+        yield message("A dam is enough if the rationed months are accepted.")
     if study.site.shape and study.site.surveyed:
         yield message(
             "The other figures are for the largest lake that the curve or the highest level allows."

@@ -158,7 +158,7 @@ def run_site(
     if live is None and site.live is None:
         raise InputError(f"{site.name} has no size to run. Give full_hm3 in the site file, or pass live=.")
     size = _per_run(site.live if live is None else live, "live storage")
-    silt = site.sediment * years
+    silt = np.minimum(site.sediment * years, size.max())
     room = np.maximum(size - silt, 0) if site.sediment else size
     top = np.maximum(room - _monthly(site.flood_reserve, months), 0) if np.any(site.flood_reserve) else room
     start = site.start if start is None else start
@@ -200,7 +200,7 @@ def run_site(
         months,
         factors,
         river,
-        np.minimum(silt, size) if site.sediment else silt,
+        silt,
         depth,
         names,
     )

@@ -139,13 +139,10 @@ def _mean_inflow(run: Run) -> float:
 def _sizes(site: Site, futures: Lives | None) -> pd.DataFrame:
     rows = []
     for accepted in (False, True)[: 1 + bool(site.rationing)]:
-        # A vast lake could live on its first filling through one pass, but no river would refill it.
-        always = [replace(zone, below=2.0) for zone in site.rationing if accepted]
-        least = replace(site, sediment=0.0).run(live=1.0, rationing=always)
-        sustainable = least.balance.target.sum() <= least.inflow.sum() * (1 + 1e-9)
         for basis, lives in (("record", _RECORD), ("design", futures)):
-            hopeless = lives is not None and not sustainable
-            live = np.inf if hopeless else _on(lives, size_needed, site, rationing_accepted=accepted)
+            live = _on(lives, size_needed, site, rationing_accepted=accepted)
+            if np.isfinite(live) and not _sustained(site, live, accepted):
+                live = np.inf
             level = area = np.nan
             if site.shape and np.isfinite(live):
                 level = float(site.shape.level(live + site.dead))
@@ -153,6 +150,12 @@ def _sizes(site: Site, futures: Lives | None) -> pd.DataFrame:
             rows.append((basis, accepted, live, live + site.dead, level, area))
     columns = ["basis", "rationing_accepted", "live_hm3", "full_hm3", "full_level_m", "area_km2"]
     return pd.DataFrame(rows, columns=columns)
+
+
+def _sustained(site: Site, live: float, rationed: bool) -> bool:
+    """Whether the river covers the demands and the losses. If not, the lake lives on its first filling."""
+    run = site.run(live=live, rationing=[replace(zone, below=2.0) for zone in site.rationing if rationed])
+    return run.balance.target.sum() + run.loss.sum() <= run.inflow.sum() * (1 + 1e-9)
 
 
 def _size_to_rate(site: Site, sizes: pd.DataFrame) -> float:

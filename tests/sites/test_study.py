@@ -12,6 +12,7 @@ from hydrolib.sites.read import read_site
 from hydrolib.sites.search import Lives, firm_power, quantile_boundary, size_needed, yields
 from hydrolib.sites.site import Climate, Demand, Rationing, Site
 from hydrolib.storage.design import capacity_risk, design_futures, design_storage
+from hydrolib.storage.lake import TableShape
 from hydrolib.storage.reliability import storage_for, yield_for
 
 QUICK = {"horizon": 10, "traces": 200}
@@ -95,10 +96,24 @@ def test_no_dam_is_enough_above_the_curve_or_the_mean_flow(format_1, tank):
         assert found.to_dict()["live_hm3"] is None
 
 
+def test_a_lake_that_would_live_on_its_first_filling_is_no_answer(tank):
+    record = read_record("tres-marias", last=1938)
+    pan = TableShape([0, 100], [4000, 4000], [0, 400_000])  # loses about 300 m³/s
+    site = replace(
+        tank, record=record, shape=pan, evaporation=200, demands=(Demand("Town", record.mean_flow - 250),)
+    )
+    assert np.isfinite(size_needed(site, Lives()))
+    assert site.study().no_dam_is_enough
+
+
 def test_an_over_allocated_reservoir_is_rated(tank):
     found = replace(tank, live=5000.0, demands=(Demand("Town", 2000),)).study(**QUICK)
     assert found.demands.risk[0] == 1 and 0.3 < found.demands.volumetric_reliability[0] < 0.4
     assert "over-allocated" in found.warnings[0]
+
+
+def test_a_lake_that_could_never_have_filled_is_queried(tank):
+    assert "would probably not fill" in replace(tank, live=500_000.0).study(**QUICK).warnings[0]
 
 
 def test_rationing_counts_as_short_but_not_as_beyond_it(tank):
@@ -138,7 +153,7 @@ def test_a_short_record_is_studied_without_futures():
     assert [row["reliability"] for row in found["yields"]] == [1, 0.98, 0.95, 0.9]
     assert [(row["name"], row["risk"]) for row in found["demands"]] == [("Creek", None), ("Orchard", None)]
     assert (found["schema"], found["horizon"], found["firm_energy_mw"]) == (1, 30, None)
-    assert any("too short" in warning for warning in found["warnings"])
+    assert any("only 5 whole years" in warning for warning in found["warnings"])
 
 
 def test_a_farm_dam_is_printed_in_small_units():
