@@ -223,13 +223,13 @@ class Record:
     @property
     def years(self) -> int:
         """The number of whole water years in `monthly`."""
-        return len(self.by_year)
+        return len(self.by_year) if len(self._unbroken) else 0
 
     def flow_exceeded(self, share: float) -> float:
         """The flow in m³/s that is reached in this share of the time: 0.95 gives Q95.
 
         It is read from the observed days of a daily record. A monthly record has only its months, whose
-        means hide the lowest days, so its figure is higher than the true Q95. The m-th largest of n flows
+        means hide the lowest days, so its figure is usually above the true Q95. The m-th largest of n flows
         is reached in the share m / (n + 1).
 
         Examples

@@ -62,7 +62,7 @@ def test_a_partial_month_at_an_end_is_neither_used_nor_filled():
 
 def test_a_record_without_a_whole_month_can_be_inspected_but_not_used():
     record = Record.from_series(pd.Series(3.0, pd.date_range("2001-04-01", periods=10)))
-    assert summarise(record)["used"] is None
+    assert (summarise(record)["used"], record.years) == (None, 0)
     with pytest.raises(TooShort, match="--month-rule"):
         _ = record.monthly
 

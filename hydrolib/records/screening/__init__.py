@@ -16,10 +16,12 @@ from hydrolib.records.screening.values import codes, copies, false_zeros, long_r
 
 __all__ = ["Finding", "screen"]
 
+Used = Callable[[pd.Series], pd.Series]
+_WORTH_KEEPING = 60  # months; if avoiding every fault leaves fewer, each kind is avoided by itself
 _DRAFT = 0.7  # of the mean flow, for the storage that shows what a fault does
 
 
-def screen(flow: pd.Series, months: pd.Series, used: Callable[[pd.Series], pd.Series]) -> tuple[Finding, ...]:
+def screen(flow: pd.Series, months: pd.Series, used: Used) -> tuple[Finding, ...]:
     """What looks wrong in a regular series of daily or monthly `flow`, in order of date.
 
     `months` are its monthly means, and `used` gives the part of any such months that the methods run on.
@@ -30,23 +32,27 @@ def screen(flow: pd.Series, months: pd.Series, used: Callable[[pd.Series], pd.Se
         found += new
         for finding in new:  # one fault must not be found again as another
             flow = flow.mask(flow.index.isin(finding.dates))
-    advised = [
-        _advised(one, [other for other in found if other.kind == one.kind], months, used) for one in found
-    ]
+    advised = []
+    for finding in found:
+        kept = _longest_without(found, months, used)
+        if len(kept) < _WORTH_KEEPING:
+            kept = _longest_without([one for one in found if one.kind == finding.kind], months, used)
+        advised.append(_advised(finding, kept, used(months)))
     return tuple(sorted(advised, key=lambda finding: finding.first))
 
 
-def _advised(
-    finding: Finding, alike: list[Finding], months: pd.Series, used: Callable[[pd.Series], pd.Series]
-) -> Finding:
-    """The finding with the period that avoids all of its kind, and what that period does to an answer."""
-    doubted = np.isin(months.index.asi8, np.concatenate([one.dates.asfreq("M").asi8 for one in alike]))
+def _longest_without(findings: list[Finding], months: pd.Series, used: Used) -> pd.Series:
+    doubted = np.isin(months.index.asi8, np.concatenate([one.dates.asfreq("M").asi8 for one in findings]))
     periods = (used(months.iloc[start:stop]) for start, stop in zip(*runs(~doubted), strict=True))
-    kept, whole = max(periods, key=len, default=months.iloc[:0]), used(months)
-    if len(kept) < 12 or not kept.any() or not whole.any():
-        return finding
-    keep = kept.index[0], kept.index[-1]
-    if kept.index.equals(whole.index):
+    return max(periods, key=len, default=months.iloc[:0])
+
+
+def _advised(finding: Finding, kept: pd.Series, whole: pd.Series) -> Finding:
+    """The finding with the period that avoids it, and what that period does to an answer."""
+    keep = (kept.index[0], kept.index[-1]) if len(kept) >= 12 and kept.any() and whole.any() else None
+    if keep is None:
+        advice = message("No unbroken year of flow is free of it, so --from and --to cannot leave it out.")
+    elif kept.index.equals(whole.index):
         advice = message("The storage methods use only {first} to {last}.", first=keep[0], last=keep[1])
     else:
         draft = rounded(_DRAFT * min(_mean(kept), _mean(whole)), 2)

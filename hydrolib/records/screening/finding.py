@@ -20,7 +20,8 @@ class Finding:
     factor
         For a step or another unit, the flow of those dates over that of the rest.
     keep
-        The first and last month of the longest period free of this kind of fault; None if under a year.
+        The first and last month of the longest period that avoids it, and if possible every other
+        finding. None if that period is under a year.
     """
 
     kind: str
