@@ -51,6 +51,12 @@ class FloodChange(Result):
         """The peaks of the years that screening does not doubt."""
         return self.peaks[~self.suspect]
 
+    @property
+    def periods(self) -> list[pd.Series]:
+        """The sound peaks before and after the jump; empty unless the verdict is "change"."""
+        early = self.sound.index <= self.after
+        return [self.sound[early], self.sound[~early]] if self.verdict == "change" else []
+
 
 def flood_year_start(record: Record) -> int:
     """The month that starts a flood year: the water year's if one was set, or else the driest.

@@ -182,7 +182,7 @@ def low_flow_indices(record: Record) -> pd.Series:
     if the river stops for a week in a tenth of the years, and NaN with under eight years to fit.
 
     A monthly record cannot give them. It gets "Monthly Q90", "Monthly Q95" and "Driest month, 1 year in
-    10", which are higher.
+    10", which are usually higher.
 
     Examples
     --------

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from hydrolib.events.design_flood import FloodLevels, FloodModel
-from hydrolib.events.floods import AnnualFloods
+from hydrolib.events.floods import AnnualFloods, FloodChange
 from hydrolib.events.routing import Spillway, highest_level
 from hydrolib.plots.style import PALETTE, axes_or_new
 from hydrolib.records.record import Record
@@ -55,6 +55,20 @@ def plot_periods(periods: Mapping[str, pd.Series], colour: str, ax: Axes | None 
     for part in parts or [whole]:
         ax.hlines(part.median(), part.index[0] - 0.5, part.index[-1] + 0.5, color=PALETTE[0])
     ax.set(xlabel="Flood year", ylabel=_PEAK, ylim=(0, None))
+    ax.locator_params(axis="x", **_YEAR_TICKS)
+    return ax
+
+
+def plot_peaks(change: FloodChange, colour: str, ax: Axes | None = None) -> Axes:
+    """The annual peaks, hollow where suspect. The median of the rest is broken only at a real change."""
+    ax, sound = axes_or_new(ax), change.sound
+    ax.plot(sound, "o", color=colour)
+    if change.suspect.any():
+        ax.plot(change.peaks[change.suspect], "o", color=colour, mfc="none", label="Suspect")
+        ax.legend(loc="upper left", frameon=True)
+    for part in filter(len, change.periods or [sound]):
+        ax.hlines(part.median(), part.index[0] - 0.5, part.index[-1] + 0.5, color=PALETTE[0], lw=1)
+    ax.set(xlabel="Flood year", ylabel=_PEAK, ylim=(0, 1.2 * change.peaks.max() or 1))
     ax.locator_params(axis="x", **_YEAR_TICKS)
     return ax
 

@@ -1,5 +1,7 @@
 """A first look at a record: what is there, the hydrograph, the seasons and the flow-duration curve."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -19,6 +21,17 @@ from hydrolib.records.calendar import MONTH_NAMES
 from hydrolib.records.record import Record
 
 _BLUE = STATION_COLOURS[0]
+_FAULTS = {
+    "step": "Step in level",
+    "unit": "Another unit",
+    "code": "Repeated code",
+    "zeros": "False zeros",
+    "spike": "Spike",
+    "run": "One value",
+    "copy": "Pasted twice",
+    "capped": "Capped floods",
+    "blanked": "Blank floods",
+}
 
 
 def _legend_above(ax: Axes, **legend: object) -> None:
@@ -70,6 +83,32 @@ def plot_hydrograph(record: Record, ax: Axes | None = None, *, colour: str = _BL
     return _against_time(ax)
 
 
+def plot_findings(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
+    """The flows as read, on a scale that shows any factor, with what screening doubts marked and named."""
+    ax, flow = axes_or_new(ax), record.flow
+    ax.plot(decimal_years(flow.index), flow.to_numpy(), color=colour, lw=0.7)
+    shades = dict(zip(dict.fromkeys(one.kind for one in record.findings), cycle(PALETTE[1:])))
+    half = 0.5 / (365 if record.step == "day" else 12)
+    named: set[str] = set()
+    for one in record.findings:
+        years, label = decimal_years(one.dates), None if one.kind in named else _FAULTS[one.kind]
+        named.add(one.kind)
+        if one.kind in ("code", "zeros", "spike"):
+            ax.plot(years, flow[one.dates], "o", color=shades[one.kind], label=label, clip_on=False)
+        else:
+            ax.axvspan(years[0] - half, years[-1] + half, color=shades[one.kind], alpha=0.35, label=label)
+    _against_time(ax)
+    least, most = flow[flow > 0].agg(["min", "max"])
+    if (flow == 0).any():
+        ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(least)), linscale=0.4)
+        ax.set_ylim(0, 1.5 * most)
+    else:
+        ax.set(ylim=(least / 1.5, 1.5 * most), yscale="log")
+    ax.yaxis.set_major_formatter("{x:,.10g}")
+    ax.yaxis.set_minor_formatter(NullFormatter() if most > 20 * least else "{x:,.10g}")
+    return ax
+
+
 def plot_shortfall(record: Record, rates: np.ndarray, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
     """The last ten years of flow against twelve draft `rates`, shaded where storage has to supply them."""
     ax, flow = axes_or_new(ax), record.monthly.iloc[-120:]
@@ -94,16 +133,22 @@ def plot_regime(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) 
     return ax
 
 
-def plot_flow_duration(record: Record, ax: Axes | None = None, *, colour: str = _BLUE) -> Axes:
-    """Monthly flow over the mean, against the share of months that reach it. Dry months end the curve."""
+def plot_flow_duration(
+    record: Record, ax: Axes | None = None, *, colour: str = _BLUE, as_read: bool = False
+) -> Axes:
+    """Flow over the mean, against the share of the time that it is reached. Zero flows end the curve.
+
+    The flows are the months that the methods use or, with `as_read`, every observed day or month.
+    """
     ax = axes_or_new(ax)
-    flows = np.sort(record.monthly.to_numpy())[::-1]
+    flows = np.sort(record.flow.dropna() if as_read else record.monthly)[::-1]
     reached = 100 * np.arange(1, flows.size + 1) / (flows.size + 1)
     ax.semilogy(reached[flows > 0], flows[flows > 0] / record.mean_flow, color=colour, label=record.name)
     low, high = ax.get_ylim()
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
     ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     ax.yaxis.set_minor_formatter(NullFormatter())
-    ax.set(xlabel="Months with at least this flow (%)", ylabel="Flow / mean flow", xlim=(0, 100))
+    steps = "Time" if as_read else "Months"
+    ax.set(xlabel=f"{steps} with at least this flow (%)", ylabel="Flow / mean flow", xlim=(0, 100))
     ax.legend(loc="upper right")
     return ax

@@ -145,5 +145,7 @@ def test_capped_floods_are_an_artefact_and_larger_floods_a_change():
     assert capped.p_all_years < 0.01 < 0.05 < capped.p
     assert capped.sound.index[0] in (1970, 1971)
     wilder = flow.mask(~early & (flow > 100), 3 * flow - 200)
-    assert flood_change(Record("Wilder", wilder)).verdict == "change"
+    change = flood_change(Record("Wilder", wilder))
+    assert (change.verdict, capped.periods) == ("change", [])
+    assert change.periods[0].index[-1] == change.after == pytest.approx(1970, abs=1)
     assert flood_change(Record("All capped", flow.clip(upper=120))).verdict == "too few sound years"

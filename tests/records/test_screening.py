@@ -2,12 +2,14 @@ import json
 import os
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 
 from hydrolib import Record, list_stations, read_record, sequent_peak
 from hydrolib.messages import Message
+from hydrolib.plots.records import plot_findings
 from hydrolib.records.calendar import hm3_per_m3s
 from hydrolib.records.summary import summarise
 
@@ -66,6 +68,12 @@ def test_two_slips_are_both_found_and_both_left_out(months):
     assert all("--from 1937-01 --to 1964-12" in warning for warning in Record("River", months).warnings)
 
 
+def test_the_advice_avoids_faults_of_other_kinds_too(months):
+    months["1935":"1936"] *= 1000
+    months["1960-01":"1960-08"] = 700
+    assert [str(one.keep[1]) for one in Record("River", months).findings] == ["1959-12"] * 2
+
+
 def test_a_slip_in_a_daily_record_is_dated_to_the_day(days):
     days["1970-03-17":"1973-08-09"] *= 35.3147
     assert found(days) == [("unit", "1970-03-17", "1973-08-09")]
@@ -114,6 +122,17 @@ def test_rounding_makes_no_runs_copies_or_zeros(months, days):
 def test_years_of_zeros_in_a_river_that_never_dries(months):
     months["1950":"1951"] = 0
     assert found(months) == [("zeros", "1950-01", "1951-12")]
+
+
+def test_the_figure_marks_and_names_each_fault_where_it_is(months):
+    months["1940":"1941"] *= 1000
+    months["1960-02"] = 0
+    ax = plot_findings(Record("River", months))
+    assert [text.get_text() for text in ax.get_legend().texts] == ["Another unit", "False zeros"]
+    (span,) = ax.patches
+    assert (span.get_x(), span.get_width()) == pytest.approx((1940, 2))
+    assert ax.get_ylim()[0] == 0
+    plt.close(ax.figure)
 
 
 def test_a_year_pasted_twice(months, days):
