@@ -78,9 +78,50 @@ demand = Draft.parse(draft)
 # So [over-year storage](../book/glossary.md#over-year-storage) grows as the *variance* of inflow less draft.
 # The rule ignores seasons and long droughts, and we use it only to know what to expect.
 #
-# ## One set of futures
+# ## A demand that varies
 #
-# For the real calculation we take the futures of [the design model](design.ipynb). Each is one possible
+# Let the yearly inflow $X$ and draft $D$ have a correlation $\rho$. The variance of their difference is
+#
+# $$
+# \sigma^2 = \sigma_X^2 + \sigma_D^2 - 2\rho\,\sigma_X\sigma_D .
+# $$ (extensions-demand)
+#
+# With $\sigma_X = 30$ and $\sigma_D = 10$, a demand that ignores the weather raises the variance from 900
+# to 1,000. But gardens and crops want more in a dry year. With $\rho = -0.7$ the variance is 1,420, and by
+# {eq}`extensions-rule` the storage rises by 58% instead of 11%.
+#
+# ## Two reservoirs, separate or pooled
+#
+# A canal or a power line lets either of two reservoirs serve both drafts. They then act as one, with the
+# inflows added and the drafts added. If the rivers' years have a correlation $\rho$, the sum has a variance
+#
+# $$
+# \sigma^2 = \sigma_1^2 + \sigma_2^2 + 2\rho\,\sigma_1\sigma_2 ,
+# $$ (extensions-pooled)
+#
+# and the less they agree, the less it swings. To be fair, we size both systems for the same risk of a
+# shortfall *anywhere*, so each separate reservoir must be safer than that.
+#
+# ## The economic optimum
+#
+# A risk such as 5% is a convention. With prices, it becomes a result. Suppose that one more hm³ of capacity
+# costs 1, and that each hm³ not supplied costs 10. If the reservoir will run dry three times in its life,
+# that hm³ saves 30. If it has one chance in fifty of running dry once, the hm³ saves 0.2 on average. We
+# should stop building in between, where it saves just what it costs.
+#
+# In general, let $C(K)$ be the cost of building and $c$ the penalty for each hm³ short. A cost that comes
+# later counts for less, by a *discount rate* $i$ a year. With a release $R_t$ in month $t$, we want the
+# capacity with the least
+#
+# $$
+# C(K) + c \; \mathrm{E} \sum_t \frac{D_t - R_t}{(1 + i)^{t/12}} ,
+# $$ (extensions-cost)
+#
+# where $\mathrm{E}$ is the mean over the lives that the dam might have.
+#
+# ## All three on a real river
+#
+# One set of futures serves all three: those of [the design model](design.ipynb). Each is one possible
 # life of the dam, starting full. The capacity for a given [risk](../book/glossary.md#risk) is the one that
 # only that share of the lives exceed. The design itself uses 20,000 lives. Comparisons need fewer, because
 # both sides meet the same droughts.
@@ -99,17 +140,7 @@ futures = {r: design_futures(r, traces=traces, **terms) for r in records}
 lives = {r: (one.volumes(), one.demand(demand)) for r, one in futures.items()}  # hm³
 
 # %% [markdown]
-# ## A demand that varies
-#
-# Let the yearly inflow $X$ and draft $D$ have a correlation $\rho$. The variance of their difference is
-#
-# $$
-# \sigma^2 = \sigma_X^2 + \sigma_D^2 - 2\rho\,\sigma_X\sigma_D .
-# $$ (extensions-demand)
-#
-# With $\sigma_X = 30$ and $\sigma_D = 10$, a demand that ignores the weather raises the variance from 900
-# to 1,000. But gardens and crops want more in a dry year. With $\rho = -0.7$ the variance is 1,420, and by
-# {eq}`extensions-rule` the storage rises by 58% instead of 11%.
+# ### Random demand
 #
 # `random_demand` multiplies each year's draft by a random factor whose mean is 1. We let it vary by 20%, as
 # an illustration. A utility's own sales would give the real figure.
@@ -131,19 +162,10 @@ page.table(times.rename_axis("Station"), "random-demand", caption)
 # A demand that ignores the weather tends to average out over a long drought. One that follows the weather
 # stays high for as long as the drought lasts, which is just when it does most harm.
 #
-# ## Two reservoirs, separate or pooled
+# ### Pooling
 #
-# A canal or a power line lets either of two reservoirs serve both drafts. They then act as one, with the
-# inflows added and the drafts added. If the rivers' years have a correlation $\rho$, the sum has a variance
-#
-# $$
-# \sigma^2 = \sigma_1^2 + \sigma_2^2 + 2\rho\,\sigma_1\sigma_2 ,
-# $$ (extensions-pooled)
-#
-# and the less they agree, the less it swings. To be fair, we size both systems for the same risk of a
-# shortfall *anywhere*, so each separate reservoir must be safer than that. We generate the first two
-# stations together, from random numbers that agree more or less. A lone station is paired with an imaginary
-# twin.
+# We generate the first two stations together, from random numbers that agree more or less, and size them
+# apart and as one. A lone station is paired with an imaginary twin.
 
 # %%
 first, second = (records * 2)[:2]
@@ -175,24 +197,10 @@ if thesis_case:
 about {saved:.0f}% of their storage. No canal could join them, but a power line can.""")
 
 # %% [markdown]
-# ## The economic optimum
+# ### The cheapest capacity
 #
-# A risk such as 5% is a convention. With prices, it becomes a result. Suppose that one more hm³ of capacity
-# costs 1, and that each hm³ not supplied costs 10. If the reservoir will run dry three times in its life,
-# that hm³ saves 30. If it has one chance in fifty of running dry once, the hm³ saves 0.2 on average. We
-# should stop building in between, where it saves just what it costs.
-#
-# In general, let $C(K)$ be the cost of building and $c$ the penalty for each hm³ short. A cost that comes
-# later counts for less, by a *discount rate* $i$ a year. With a release $R_t$ in month $t$, we want the
-# capacity with the least
-#
-# $$
-# C(K) + c \; \mathrm{E} \sum_t \frac{D_t - R_t}{(1 + i)^{t/12}} ,
-# $$ (extensions-cost)
-#
-# where $\mathrm{E}$ is the mean over the lives. Unless you set `cost_curve` and `penalty`, the prices are an
-# illustration. A reservoir that holds a year's draft costs 100, the cost grows as $K^{0.8}$, and going
-# without a year's draft costs 200.
+# Unless you set `cost_curve` and `penalty`, the prices are an illustration. A reservoir that holds a year's
+# draft costs 100, the cost grows as $K^{0.8}$, and going without a year's draft costs 200.
 #
 # We check the library against {eq}`extensions-cost`. We also check that its cheapest capacity has the risk
 # that `capacity_risk` finds on the same lives.

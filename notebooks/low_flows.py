@@ -219,7 +219,7 @@ both are short. The thesis notices only this last gap, and
 # %% [markdown]
 # ## Where the method misleads
 #
-# - **The limit errs on the unsafe side.** It once saved computer time. Give `low_flows` `longest=None`.
+# - **The limit errs on the unsafe side.** It once saved computer time. Today, pass `longest=None`.
 # - **A return period is not a reliability.** For the storage that fails in a stated share of the record's
 #   years, use `storage_for`, which simulates.
 # - **The ranks are not separate droughts.** Events are kept apart only within one duration. The same dry

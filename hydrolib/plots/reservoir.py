@@ -25,8 +25,8 @@ def plot_zones(ax: Axes | None = None) -> Axes:
     ax.fill_between(_BED[0], -0.4, _BED[1], color="#DDD0B8", lw=0)
     ax.fill([7.6, 7.8, 8.2, 9.1], [0, 4.2, 4.2, 0], color="#6B6B6B", lw=0)
     ax.text(8.15, 2, "Dam", color="white", ha="center", fontsize=11)
-    for level in 1.1, 3.2:
-        ax.plot([7.6 + level / 21, 9.1 - level / 5], [level] * 2, color="white", lw=5, solid_capstyle="butt")
+    for sill in 1.1, 3.2:
+        ax.plot([7.6 + sill / 21, 9.1 - sill / 5], [sill] * 2, color="white", lw=5, solid_capstyle="butt")
     arrows = {
         "Inflow $X$": ((0.1, 4.6), (1.4, 3.45), (0.5, 4.5)),
         "Evaporation": ((3.2, 3.1), (3.2, 4.45), (3.35, 4.3)),
