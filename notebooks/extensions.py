@@ -203,7 +203,8 @@ about {saved:.0f}% of their storage. No canal could join them, but a power line 
 # draft costs 100, the cost grows as $K^{0.8}$, and going without a year's draft costs 200.
 #
 # We check the library against {eq}`extensions-cost`. We also check that its cheapest capacity has the risk
-# that `capacity_risk` finds on the same lives.
+# that `capacity_risk` finds on the same lives. The table then takes its risks from all 20,000 lives of the
+# design, so that they are those of the rest of the book.
 
 # %%
 costs, discount = {}, (1 + discount_rate) ** -(np.arange(1, 12 * years + 1) / 12)

@@ -94,7 +94,8 @@ def levels_to_try(inflow: ArrayLike, draft: ArrayLike, lake: Lake, reliability: 
     while live > draft.mean() and 1 - simulate(inflow, draft, live / 1.5).failed.mean() >= reliability:
         live /= 1.5
     volumes = lake.dead_storage + np.array([0, min(3 * live, lake.largest_capacity)])
-    return np.linspace(*lake.shape.level(volumes), 13)
+    outlet, top = lake.shape.level(volumes)
+    return np.linspace(outlet, top, 13)
 
 
 def valley(yearly_hm3: float, table: ArrayLike | None = None) -> PowerShape | TableShape:
