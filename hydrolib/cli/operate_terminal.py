@@ -31,9 +31,8 @@ def show_outlook(ahead: Outlook) -> None:
         safe += f" (past years replayed: {number(factor * ahead.replay_safe_release_m3s)} {unit})"
     _say(f"The risk of a shortfall by the end of {end} is {chance}.")
     if site.rationing:
-        _say(
-            f"That counts rationing. The risk of running dry in spite of it is {percent(table['risk_dry'].iloc[-1])}."
-        )
+        dry = percent(table["risk_dry"].iloc[-1])
+        _say(f"That counts rationing. The risk of running dry in spite of it is {dry}.")
     _say(f"The largest steady release with a risk of {percent(ahead.risk)} is {safe}.")
     _say(f"It may leave the lake empty after {end}.\n")
 
@@ -73,9 +72,10 @@ def show_rule(found: Rule) -> None:
     if found.rationing:
         before, after = found.futures.loc[NO_RULE], found.futures.loc[FOUND]
         _say(
-            f"On the futures the rule lowers the penalty by {percent(1 - after.penalty / before.penalty)}. It "
-            f"costs more months short, {percent(after.months_short)} against {percent(before.months_short)}, "
-            f"and {percent(before.water_supplied - after.water_supplied)} of the water asked for."
+            f"On the futures the rule lowers the penalty by {percent(1 - after.penalty / before.penalty)}. "
+            f"It costs more months short, {percent(after.months_short)} against "
+            f"{percent(before.months_short)}, and less water in all: {percent(after.water_supplied, 1)} of "
+            f"the demand against {percent(before.water_supplied, 1)}."
         )
     _say(
         "The penalty adds up the squared share of each month's demand that was not supplied. Worst month is "

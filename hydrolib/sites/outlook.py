@@ -157,7 +157,7 @@ def outlook(
 
 
 def starting_share(site: Site, storage: str | float) -> float:
-    """The share of the live storage that a share, a level or a volume stands for; negative below the outlet."""
+    """A share, a level or a volume as a share of the live storage; negative below the outlet."""
     if not site.live:
         raise InputError(f"{site.name} has no live storage to start from. Give full_hm3 in the site file.")
     found = _STORAGE.fullmatch(str(storage).strip().lower().replace("³", "3"))
@@ -178,8 +178,8 @@ def starting_share(site: Site, storage: str | float) -> float:
         )
     if not -site.dead / site.live - 1e-9 <= share <= _FULLEST:
         raise InputError(
-            f"A storage of {storage} is {share:.0%} of the live storage of {site.name}, {site.live:,.6g} hm³. "
-            "Check the unit. If the volume includes the dead storage, add the word total."
+            f"A storage of {storage} is {share:.0%} of the live storage of {site.name}, "
+            f"{site.live:,.6g} hm³. Check the unit. If the volume includes the dead storage, add the word total."
         )
     return share
 
@@ -227,16 +227,16 @@ def _rows(table: pd.DataFrame, demands: Any) -> list[dict[str, Any]]:
 def _warnings(site: Site, first: pd.Period, today: date) -> Iterator[str]:
     if (behind := (pd.Period(today, "M") - first).n) > _STALE:
         yield message(
-            "The outlook starts in {first}, {behind:,} months ago, because the record used ends then. For the "
-            "months ahead of today, bring the record up to date and give today's storage.",
+            "The outlook starts in {first}, {behind:,} months ago, because the record used ends then. For "
+            "the months ahead of today, bring the record up to date and give today's storage.",
             first=first,
             behind=behind,
         )
     if (last := site.record.flow.last_valid_index().asfreq("M")) >= first:
         yield message(
-            "The file has flows up to {last}, but those from {first} on were left out, because of a gap or an "
-            "incomplete month. The outlook does not know them, and the storage must be that at the start of "
-            "{first}.",
+            "The file has flows up to {last}, but those from {first} on were left out, because of a gap or "
+            "an incomplete month. The outlook does not know them, and the storage must be that at the start "
+            "of {first}.",
             first=first,
             last=last,
         )

@@ -18,9 +18,8 @@ from hydrolib.sites.site import Rationing, Site
 from hydrolib.storage.design import design_futures
 from hydrolib.storage.foresight import foresight_releases
 
-TRACES = 1_000
-_SEARCHED_MONTHS = 72_000  # of generated flow, on which each candidate is tried
-_FORESEEN_MONTHS = 30_000
+# Months of flow, for each of `traces`, on which a candidate is tried and foresight is estimated.
+_SEARCHED_MONTHS, _FORESEEN_MONTHS = 72, 30
 _POPULATION, _GENERATIONS = 48, 70
 _LEAST_GAIN = 0.02  # of the penalty; less is not worth a rule
 _ANGLES = 2 * np.pi * np.arange(12) / 12
@@ -88,6 +87,7 @@ def rationing_rule(
     zones: int = 3,
     demands: Sequence[str] = (),
     fit_to_record: bool = False,
+    traces: int = 1_000,
     seed: int = 0,
     persistence: str = "usual",
 ) -> Rule:
@@ -104,6 +104,8 @@ def rationing_rule(
     fit_to_record
         Choose on the record instead of on generated futures. The rule then looks better on the record
         than it is.
+    traces
+        The futures from which the search samples. As many others judge the rule.
     seed, persistence
         As in `design_storage`.
 
@@ -126,7 +128,7 @@ def rationing_rule(
     if unknown := [name for name in demands if name not in names]:
         raise InputError(f"{site.name} has no demand named {unknown[0]!r}. It has: {', '.join(names)}.")
     futures = design_futures(
-        site.record, horizon=site.life, traces=2 * TRACES, seed=seed, persistence=persistence
+        site.record, horizon=site.life, traces=2 * traces, seed=seed, persistence=persistence
     )
     seen, unseen = (Lives(part, futures.first_month) for part in np.split(np.concatenate(list(futures)), 2))
     cases, weights = (Lives(), np.ones(1)) if fit_to_record else _sample(site, seen, _SEARCHED_MONTHS)
@@ -146,7 +148,7 @@ def rationing_rule(
         float(penalty[NO_RULE]),
         record,
         ahead,
-        TRACES,
+        traces,
         site.life,
         (*_warnings(record, ahead, fit_to_record), *site.warnings, *site.record.warnings),
     )
@@ -197,13 +199,13 @@ def _penalties(site: Site, lives: Lives, rationing: Sequence[Rationing]) -> np.n
 
 
 def _sample(site: Site, lives: Lives, months: int) -> tuple[Lives, np.ndarray]:
-    """About so many months of the futures, with weights that make them stand for all. Empty if none fails.
+    """So many months for each future, with weights that make them stand for all. Empty if none fails.
 
     Futures with a shortage are taken more often, since a few of them hold most of the penalty.
     """
     assert lives.flows is not None
     harm = np.sqrt(_penalties(site, lives, ()))
-    count = max(months // lives.flows.shape[1], 20) if harm.max() > 1e-6 else 0
+    count = max(months * lives.count // lives.flows.shape[1], 20) if harm.max() > 1e-6 else 0
     order = np.argsort(harm, kind="stable")
     chance = (harm + harm.mean() / 2 + 1e-12)[order]
     chance /= chance.sum()

@@ -33,7 +33,7 @@ def found(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(rule, "_GENERATIONS", 15)
         site = write(tmp_path_factory.mktemp("rule") / "site.toml")
-        return rationing_rule(site, demands=['The "big" farm'])
+        return rationing_rule(site, demands=['The "big" farm'], traces=300)
 
 
 def test_a_pasted_rule_gives_the_penalty_that_was_stated(found, tmp_path):
@@ -64,7 +64,7 @@ def test_the_zones_are_nested_and_smooth(found):
 def test_the_weighted_sample_stands_for_all_the_futures(found):
     futures = design_futures(found.site.record, horizon=10, traces=1000)
     lives = Lives(np.concatenate(list(futures)), futures.first_month)
-    sample, weights = rule._sample(found.site, lives, months=12_000)
+    sample, weights = rule._sample(found.site, lives, months=12)
     everything = found.site.run(lives.flows, lives.first_month).penalty.mean()
     assert found.site.run(sample.flows, sample.first_month).penalty @ weights == pytest.approx(
         everything, rel=0.03
