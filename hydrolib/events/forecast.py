@@ -76,7 +76,9 @@ class DensityForecast(Result):
 
     def exceedance(self, probability: float = 0.95, *, corrected: bool = False) -> float:
         """The share of the flows judged that reached their nominal, or corrected, `low_flows`."""
-        flows = self.low_flows(probability)["corrected" if corrected else "nominal"]
+        flows = (
+            self.low_flows(probability)["corrected"] if corrected else self.densities.exceeded(probability)
+        )
         limits = zip(self._positions(judged=True), flows, strict=True)
         return float(np.concatenate([self.observed[month] >= limit for month, limit in limits]).mean())
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from hydrolib.events.fokker_planck import Density
 from hydrolib.events.forecast import DensityForecast
@@ -38,6 +39,32 @@ def plot_forecasts(forecast: DensityForecast, colour: str, years: int = 8, ax: A
     ax.set(ylabel=_FLOW, ylim=(0, 1.25 * max(flow.max(), high.max())))
     ax.locator_params(axis="x", integer=True)
     ax.legend(ncols=4, loc="upper right", borderaxespad=0)
+    return ax
+
+
+def plot_low_flows(
+    forecast: DensityForecast, probability: float, colour: str, ax: Axes | None = None, years: int = 8
+) -> Axes:
+    """The first years of nominal and corrected low flows, against what came."""
+    ax, record = axes_or_new(ax), forecast.record
+    months = forecast.kernel.months.query("judged").index[: 12 * years]
+    low, flow = forecast.low_flows(probability).reindex(months), record.flow
+    flow = flow[flow.index.asfreq("M").isin(months)]
+    ax.plot(decimal_years(flow.index), flow.to_numpy(), color=colour, lw=1.2, label="Observed")
+    for name, dashes, shade in ("corrected", "-", PALETTE[2]), ("nominal", "--", PALETTE[0]):
+        label = f"{name.capitalize()} Q{100 * probability:g}"
+        ax.plot(decimal_years(months), low[name].to_numpy(), dashes, color=shade, lw=1, label=label)
+    if min(flow.min(), low.min(axis=None)) > 0:
+        ax.set_yscale("log")
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 3) if flow.max() < 300 * flow.min() else (1,)))
+        ax.minorticks_off()
+    else:  # logarithmic down to a trickle, so that zero can be shown
+        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(record.mean_flow / 10)))
+        ax.set_ylim(bottom=0)
+    ax.yaxis.set_major_formatter("{x:,g}")
+    ax.set(title=record.name, xlabel="Year", ylabel=_FLOW)
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     return ax
 
 

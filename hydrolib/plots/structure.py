@@ -11,8 +11,10 @@ from scipy import special
 
 from hydrolib.plots.style import PALETTE, axes_or_new
 from hydrolib.records.calendar import MONTH_NAMES
-from hydrolib.structure.correlation import Correlogram
+from hydrolib.records.record import Record
+from hydrolib.structure.correlation import Correlogram, correlogram
 from hydrolib.structure.laws import FittedLaw
+from hydrolib.structure.models import SeasonalModel
 
 
 def plot_correlogram(
@@ -56,6 +58,21 @@ def plot_cycle(
     ax.set_xticks(months[::2], [name[:3] for name in MONTH_NAMES[::2]])
     ax.yaxis.set_major_locator(MaxNLocator(4))
     return ax
+
+
+def plot_model(record: Record, model: SeasonalModel, axes: list[Axes], *, colour: str) -> list[Axes]:
+    """A record's seasons and memory as points, and those of its model, not a periodic one, as lines."""
+    flows = record.monthly if model.laws else np.log(record.monthly)
+    fitted = (1 - model.dry_share) * model.laws.wet_mean if model.laws else model.log_mean
+    plot_cycle(flows.groupby(flows.index.month).mean(), fitted, axes[0], colour=colour)
+    axes[0].lines[0].set_color(PALETTE[0])
+    axes[0].set(
+        title=record.name, xlabel="Month", ylabel="Mean flow (m³/s)" if model.laws else "Mean of ln Q"
+    )
+    plot_correlogram(correlogram(model.standardised, 24), axes[1], colour=colour)
+    weights = model.dependence.noise_weights()[0]
+    axes[1].plot(range(1, 25), [weights[:-lag] @ weights[lag:] for lag in range(1, 25)], color=PALETTE[0])
+    return axes
 
 
 def plot_fits(

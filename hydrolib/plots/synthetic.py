@@ -1,11 +1,33 @@
-"""The capacities of generated traces, in hm³."""
+"""Generated traces, and the capacities that they need, in hm³."""
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from hydrolib.plots.style import PALETTE, STATION_COLOURS, axes_or_new
+from hydrolib.records.calendar import HM3_PER_YEAR
+from hydrolib.records.record import Record
 from hydrolib.structure.pearson import PearsonFit
+
+
+def plot_traces(record: Record, volumes: np.ndarray, axes: list[Axes], *, colour: str) -> list[Axes]:
+    """A record among traces of its length, in hm³ a month: their years, then their driest runs of years."""
+    annual = volumes.reshape(len(volumes), -1, 12).sum(axis=2) / HM3_PER_YEAR
+    axes[0].plot(record.annual.index, annual[:3].T, color=PALETTE[5], lw=0.7, alpha=0.7)
+    axes[0].plot(record.annual, color=colour, lw=2)
+    axes[0].set(title=record.name, xlabel="Year", ylabel="Annual flow (m³/s)", ylim=(0, None))
+    axes[0].locator_params("x", integer=True, nbins=5)
+    runs, flows = range(1, min(10, record.years // 2) + 1), np.vstack([record.annual, annual])
+    driest = np.array([sliding_window_view(flows, run, axis=1).mean(axis=2).min(axis=1) for run in runs])
+    low, high = np.quantile(driest[:, 1:], [0.05, 0.95], axis=1)
+    axes[1].fill_between(runs, low, high, color=PALETTE[5], alpha=0.3, lw=0, label="90% of the traces")
+    axes[1].plot(runs, driest[:, 0], "o-", color=colour, label="The record")
+    axes[1].set(
+        xlabel="Length of the run (years)", ylabel="Its mean flow (m³/s)", ylim=(0, None), xticks=runs
+    )
+    axes[1].legend()
+    return axes
 
 
 def plot_frequencies(
