@@ -88,6 +88,7 @@ ours = np.c_[flow[119:-1], usual[120:]] @ shares
 months = pd.period_range("2001-01", periods=240, freq="M")
 kernel = fit_kernel(Record.from_series(pd.Series(flow, months)))
 assert np.allclose(ours, kernel.months["forecast"].iloc[120:])
+print(f"Fitted: {shares[0]:.2f} of last month's flow carries over. The truth is 0.5.")
 
 # %% [markdown]
 # ## Many futures at once
@@ -125,8 +126,8 @@ assert np.allclose(ours, kernel.months["forecast"].iloc[120:])
 #
 # $$
 # \begin{aligned}
-# \Delta f_i = {} & (uf)_{i-1} + (df)_{i+1} \\
-# & - (uf)_i - (df)_i .
+# \Delta f_i = {} & u_{i-1} f_{i-1} + d_{i+1} f_{i+1} \\
+# & - (u_i + d_i) \, f_i .
 # \end{aligned}
 # $$ (forecast-balance)
 
@@ -258,7 +259,7 @@ of next month's rain.""")
 # Q_\text{corrected} = \lambda \, Q_\text{nominal} ,
 # $$ (forecast-corrected)
 #
-# where $\lambda$ is the ratio that 5% of the past ratios fell below. `low_flows` applies
+# where $\lambda$ is the ratio that 5% of the past ratios fell below. `forecast.low_flows()` applies
 # {eq}`forecast-corrected` with the 120 forecasts before each month, so it uses nothing that was unknown at
 # the time. This correction is ours, not the paper's.
 
@@ -305,7 +306,7 @@ credit, since that river's second half was {osorio[3]:.0%} wetter than its first
 #
 # - **A nominal probability is a claim.** Publish a forecast low flow only with the share of past months
 #   in which it was reached.
-# - **The correction lags.** It is right on average over years, and too high when a drought begins. It is
+# - **The correction lags.** It is about right over many years, and too high when a drought begins. It is
 #   also one factor for all seasons. On a river that is often dry it is zero, which is true but no help.
 # - **Beating "same as last month" is easy.** On a river with no memory at all, forecasting the mean
 #   scores $1 / \sqrt2 \approx 0.71$. A ratio under 0.8 shows skill only if the calendar does worse.

@@ -57,7 +57,7 @@ page = Chapter("structure", stations)  # reads the stations, and numbers the fig
 # May was one standard deviation below its own mean, and dry soils hand on 0.6 of such an *anomaly*. That
 # is the *memory*. So we expect June's anomaly to be −0.6. The weather adds a surprise, say −0.4, which
 # is the [noise](../book/glossary.md#noise). June ends one standard deviation low, and its flow is
-# $e^{5.0 - 0.4} \approx 99$ m³/s. In symbols, for a step $t$ that falls in calendar month $m$,
+# $e^{5.0 - 0.4} \approx 99$ m³/s. In symbols, for a step $t$ in month $m$ of the calendar,
 #
 # $$
 # x_t = \mu_m + \sigma_m z_t ,
@@ -144,7 +144,7 @@ print(f"p = {trend_test([8, 6, 7, 4, 5]):.2f}")
 #
 # To find one coefficient, multiply {eq}`structure-fourier` by its wave and add over the twelve months.
 # The product of two different waves adds up to zero, so every other term vanishes. A wave times itself
-# averages ½, and adds up to 6. What is left is
+# averages ½, and adds up to 6. What is left is the thesis' equations 3.27 and 3.28:
 #
 # $$
 # \begin{aligned}
@@ -321,6 +321,8 @@ assert fit_autoregression(z).order == 1
 # f(y) = \frac{w^{a-1} e^{-w/b}}{b^a \, \Gamma(a)} .
 # $$ (structure-gamma)
 #
+# The gamma function $\Gamma(a)$ is only there to make the area 1.
+#
 # [Maximum likelihood](../book/glossary.md#maximum-likelihood) picks the parameters under which the
 # sample is most probable: those that maximise $\ell = \sum \ln f(y_i)$. For the normal law they are the
 # sample's mean and standard deviation, with the divisor $N$. For the lognormal they are those of $\ln w$.
@@ -447,7 +449,7 @@ Três Marias also remembers more ({marias[5]:.2f} against {osorio[5]:.2f}). Thro
 dry season the river only drains what the rains left in the ground, so one month all but
 fixes the next. AR(1) is chosen for both, yet it does not catch all this memory. A year
 on, Três Marias still has a correlation of {far:.2f} where the model has
-{marias[5] ** 12:.2f}, and the test of the noise objects.""")
+{marias[5] ** 12:.2f}, and the test finds memory left in its noise.""")
 
 # %% [markdown]
 # The last check is on the whole model. Generate many [traces](../book/glossary.md#trace), each as long

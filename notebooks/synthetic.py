@@ -18,38 +18,40 @@ seed = 0
 # # Synthetic records: from one answer to a risk
 #
 # The [sequent peak](sequent_peak.ipynb) gives the storage that one past sequence of flows needed. The
-# dam will face another. What is the chance that a given capacity lasts its working life? With a
-# [model of the flows](structure.ipynb) we can generate many possible futures, size a reservoir for
-# each, and count.
+# dam will face another. What is the chance that a given [capacity](../book/glossary.md#capacity) lasts
+# its working life? With a [model of the flows](structure.ipynb) we can generate many possible futures,
+# size a reservoir for each, and count. This was the thesis' way in 1977, and we call it the *1977 method*.
 #
 # You will learn to
 #
-# - turn generated traces into a distribution of the storage needed;
-# - read a capacity for a stated risk, and the risk of a given capacity;
-# - choose and fit a Pearson curve;
+# - build an autoregressive generator, and see what persistence does to a reservoir;
+# - read the risk of a capacity, and the capacity for a risk;
 # - tell the uncertainty that more traces remove from the uncertainty that they do not.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
 import pandas as pd
 
+from hydrolib import Draft, design_storage, sequent_peak
 from hydrolib.plots.style import panels
-from hydrolib.plots.synthetic import plot_frequencies, plot_repetitions
+from hydrolib.plots.synthetic import plot_repetitions, plot_traces
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import listing, literal, number, percent, plural
+from hydrolib.publishing.text import number
 from hydrolib.records.calendar import month_factors
-from hydrolib.replication.ledger import printed_table
-from hydrolib.replication.thesis import experiment
-from hydrolib.replication.thesis.frequencies import SERIES, grouped
-from hydrolib.replication.thesis.sequent_peak import as_printed
-from hydrolib.replication.thesis.units import in_hm3
+from hydrolib.storage.synthetic import thesis_capacities
+from hydrolib.structure.autoregression import yule_walker
+from hydrolib.structure.models import fit_1977_model
+from hydrolib.structure.pearson import fit_pearson
 
-page = Chapter("synthetic", stations)
+page = Chapter("synthetic", stations)  # reads the stations, and numbers the figures
+demand, rng = Draft.parse(draft), np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The idea
+# ## Four futures by hand
 #
-# Here are four equally likely futures, or *traces*, of four months each. The draft is 3 a month.
+# Here are four equally likely futures, or [traces](../book/glossary.md#trace), of four months each. The
+# [draft](../book/glossary.md#draft) is 3 a month, and the reservoir starts full. Trace C falls 2 short
+# and then 1 short before it recovers, so it needs a storage of 3.
 #
 # | Trace | Inflows | Storage needed |
 # |:--|:--|--:|
@@ -58,426 +60,295 @@ page = Chapter("synthetic", stations)
 # | C | 6, 1, 2, 5 | 3 |
 # | D | 1, 1, 2, 8 | 5 |
 #
-# A reservoir of 3 gets through three of the four, so its *risk* is 25%. No trace is a forecast.
-# Only the proportions mean anything.
+# A reservoir of 3 gets through three of the four, so its [risk](../book/glossary.md#risk) is 25%. No
+# trace is a forecast. Only the proportions mean anything.
+#
+# In general, let trace $j$ of $N$ need the storage $d^*_j$. A capacity $K$ fails in that trace exactly
+# when $d^*_j > K$, so its risk is about
+#
+# $$
+# p = \frac{\text{number of } d^*_j \text{ above } K}{N} .
+# $$ (synthetic-risk)
+#
+# Read backwards, the capacity for a risk $p$ is the value that a share $p$ of the needs exceed. Each trace
+# lasts one working life and is run once. All face the same draft, since it is fixed before anyone knows
+# which future will come.
 
 # %%
-from hydrolib import Draft, fit_model, sequent_peak
-
 futures = [[5, 2, 4, 5], [2, 2, 6, 4], [6, 1, 2, 5], [1, 1, 2, 8]]
-needed = sequent_peak(futures, draft=3, cycles=1).capacity
-print(f"A capacity of 3 fails in {np.mean(needed > 3):.0%} of the traces.")
+assert sequent_peak(futures, draft=3, cycles=1).capacity.tolist() == [1, 2, 3, 5]
 
 # %% [markdown]
-# ## The equations
+# ## A generator in a few lines
 #
-# Trace $j$ of $N$ needs the storage $d^*_j$. A reservoir of capacity $K$ that starts full fails in
-# that trace exactly when $d^*_j > K$. Its risk, and the standard error of that estimate, are
+# We need futures in which dry spells last as they do in a river. Start with the *anomaly* $z$, which
+# says how many standard deviations wetter than usual a step is. Let each step keep a share $\phi$ of the
+# last one, and add a share $b$ of fresh standard normal [noise](../book/glossary.md#noise) $\varepsilon$.
+#
+# The two parts are independent, so their variances add up to $\phi^2 + b^2$. We want that to be 1, which
+# fixes $b$:
 #
 # $$
-# \hat p = \frac{\text{number of traces with } d^*_j > K}{N}, \qquad
-# \operatorname{se}(\hat p) = \sqrt{\frac{p\,(1 - p)}{N}} .
+# z_t = \phi \, z_{t-1} + \sqrt{1 - \phi^2} \; \varepsilon_t .
+# $$ (synthetic-ar)
+#
+# With $\phi = 0.6$, a start of −1 and the draws −0.5 and 1, you get −1.0 and then 0.2. This is an
+# [autoregression](../book/glossary.md#autoregression), and $\phi$ measures the
+# [persistence](../book/glossary.md#persistence). To turn an anomaly into a flow that is skewed and never
+# negative, take an exponential, where $\mu$ and $\sigma$ are the mean and standard deviation of $\ln Q$:
+#
 # $$
+# Q_t = e^{\mu + \sigma z_t} .
+# $$ (synthetic-flow)
 #
-# The capacity for a risk $p$ is the $1 - p$ *quantile* of the $d^*_j$, the value that a share $p$ of
-# them exceed. With 50 traces, a risk of 5% has a standard error of 3 percentage points. With 10,000
-# it has 0.2.
-#
-# Each trace is as long as the reservoir's working life and is run once. The draft is the same in
-# all of them, since it is fixed before anyone knows which future will come.
-#
-# ## Generate and size
-#
-# `fit_model` gives the model of the structure chapter. `synthetic_capacities` draws the traces from it and
-# returns the storage that each one needs.
+# The library can recover the noise from a series. Given ours, it must find the noise that we put in.
 
-# %% tags=["remove-input"]
-records = page.require(years=10, method="Generating synthetic records", fit=fit_model)
 
 # %%
-from hydrolib.storage.synthetic import synthetic_capacities
+def anomalies(phi, noise):
+    """A row of noise for each trace. The first value starts it at random."""
+    z = noise.copy()
+    for t in range(1, z.shape[1]):
+        z[:, t] = phi * z[:, t - 1] + np.sqrt(1 - phi**2) * noise[:, t]
+    return z
 
-demand = Draft.parse(draft)
-settings = {"years": years, "traces": traces, "seed": seed}
-models, needs = {}, {}
-for record in records:
-    models[record] = model = fit_model(record)
-    needs[record] = synthetic_capacities(record, model, [demand], **settings).squeeze()
 
-# %% tags=["remove-input"]
-historical = {
-    r: sequent_peak(r.volumes, demand.volumes(r), cycles=1).capacity for r in records
-}
-RISKS = {"50% risk": 0.5, "20% risk": 0.8, "5% risk": 0.95, "1% risk": 0.99}
-rows = {
-    record.name: {"The record, one pass": historical[record]}
-    | {name: need.quantile(q) for name, q in RISKS.items()}
-    for record, need in needs.items()
-}
-page.table(
-    pd.DataFrame(rows).T,
-    "risk",
-    f"Capacity in hm³ by the risk of failing within {plural(years, 'year')}, for a draft of {demand}. "
-    f"From {traces:,} traces of a model that is taken to be true.",
-)
-for record, need in needs.items():
-    name, safe, past = literal(record.name), need.quantile(0.95), historical[record]
-    if not safe:
-        page.say(
-            f"At **{name}** the draft is so small that {percent(np.mean(need == 0))} of the traces need no "
-            "storage at all."
-        )
-        continue
-    ratio = f", or {number(safe / past)} times the record's need" if past else ""
-    page.say(
-        f"At **{name}** a reservoir sized on the record's {record.years} years fails in "
-        f"{percent(np.mean(need > past))} of the {years}-year traces. A risk of 5% takes "
-        f"**{number(safe)} hm³**{ratio}. The model's mean flow is "
-        f"{percent(models[record].mean_flow / record.mean_flow, 1)} of the record's."
-    )
-    if models[record].notes:
-        page.note(f"The model for {name}", " ".join(map(literal, models[record].notes)))
-    # A record as long as several lives holds the worst drought of them all.
-    if np.mean(need < past) ** max(record.years / years, 1) > 0.9:
-        page.warn(
-            f"The model gives less than one chance in ten of a drought as bad as the worst at {name}. "
-            "It may be too mild. See the [design chapter](design.ipynb)."
-        )
+assert np.allclose(anomalies(0.6, np.array([[-1, -0.5, 1]])), [-1, -1, 0.2])
+noise = rng.standard_normal((2000, 50))
+recovered = yule_walker([0.6]).residuals(anomalies(0.6, noise)[0])
+assert np.allclose(recovered[1:], noise[0, 1:])
 
 # %% [markdown]
-# ## A curve for a small sample
+# ## What persistence does
 #
-# A few dozen capacities make a ragged histogram and say little about its tail. The thesis smooths
-# them with Pearson's curves, a family with one member for each mean, variance, skewness and
-# kurtosis (Elderton, 1953). With $\beta_1$ the squared skewness and $\beta_2$ the kurtosis, the
-# criterion
-#
-# $$
-# \kappa = \frac{\beta_1 (\beta_2 + 3)^2}{4\,(4\beta_2 - 3\beta_1)(2\beta_2 - 3\beta_1 - 6)}
-# $$
-#
-# names the type:
-#
-# | Criterion | Type | Law | Range |
-# |:--|:--|:--|:--|
-# | $\kappa < 0$ | I | beta | bounded at both ends |
-# | $0 < \kappa < 1$ | IV | a skewed Student's $t$ | unbounded |
-# | $\kappa > 1$ | VI | beta prime | bounded at one end |
-# | $\kappa$ infinite | III | gamma | bounded at one end |
+# Take a river without seasons, in steps of a year. Its mean flow is 1, and its *variability* $C_v$ is its
+# standard deviation over its mean. In {eq}`synthetic-flow` that calls for $\sigma^2 = \ln(1 + C_v^2)$ and
+# $\mu = -\sigma^2 / 2$. Move the slider: the noise stays the same, and so does the law of any single year.
+# Only the way that years follow one another changes.
+
 
 # %%
-from hydrolib.structure.pearson import fit_pearson
+def river(phi, cv, noise):
+    sigma = np.sqrt(np.log(1 + cv**2))
+    return np.exp(sigma * anomalies(phi, noise) - sigma**2 / 2)
 
-varied = [record for record in records if needs[record].head(few).nunique() >= 3]
-small_fits = {record: fit_pearson(needs[record].head(few)) for record in varied}
-large_fits = {record: fit_pearson(needs[record]) for record in varied}
 
 # %% tags=["remove-input"]
-if varied:
-    figure, axes = panels(2 * len(varied), height=2.4, sharex="row", sharey="row")
-    rows = {}
-    for left, right, record in zip(axes[::2], axes[1::2], varied, strict=True):
-        need, colour = needs[record], page.colour(record)
-        classes = np.histogram_bin_edges(need, 24)
-        left.set_ylabel("Traces in the class (%)")
-        for ax, sample, fit in (
-            (left, need.head(few), small_fits[record]),
-            (right, need, large_fits[record]),
-        ):
-            plot_frequencies(
-                sample, fit, historical[record], ax, colour=colour, classes=classes
-            )
-            ax.set(
-                title=f"{record.name}, {len(sample):,} traces", xlabel="Capacity (hm³)"
-            )
-            rows[record.name, f"{len(sample):,}"] = {
-                "Skewness": fit.skewness,
-                "Kurtosis": fit.kurtosis,
-                "κ": fit.criterion,
-                "Type": fit.kind,
-                "From the curve": fit.law.ppf(0.95),
-                "Counted": sample.quantile(0.95),
-            }
-    page.figure(
-        figure,
-        "curves",
-        "The storage that the traces need (bars), its Pearson curve (line) and the record's need (triangle).",
-        alt="Histograms of capacity from few and from many traces, each with a fitted curve.",
-    )
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(
-        ["Station", "Traces"]
-    )
-    page.table(
-        table,
-        "curves",
-        f"Pearson curves for the first {few} traces and for all. The last two columns give the capacity for "
-        "a 5% risk, in hm³.",
-        digits={"κ": 2},
-    )
-for record in records:
-    if record not in varied:
-        page.say(
-            f"At {literal(record.name)} the first {few} traces need too few different sizes to fit a curve."
-        )
-        continue
-    small, large = small_fits[record], large_fits[record]
-    name = literal(record.name)
-    reading = f"At {name}, {few} traces give type {small.kind} and {traces:,} type {large.kind}."
-    if small.kind == "I":
-        ceiling = small.law.support()[1]
-        beyond = int((needs[record] > ceiling).sum())
-        reading += (
-            f" The small sample's curve says that no future needs more than {number(ceiling)} hm³. "
-            + (
-                f"Yet {plural(beyond, 'trace needs', 'traces need')} more."
-                if beyond
-                else "No trace does."
-            )
-        )
-    page.say(reading)
+def one_life(phi):
+    flows = river(phi, 0.3, noise[:1])[0]
+    need = sequent_peak(flows, 0.9, cycles=1).capacity
+    says = f"This life needs a storage of {need:.2f} years of mean flow."
+    return pd.DataFrame({"Inflow": flows, "Draft": 0.9}, range(1, 51)), says
+
+
+phis = {"Persistence φ": [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8]}
+page.sliders(one_life, phis, start=[0], axes=("Year", "Flow (the mean is 1)"))
 
 # %% [markdown]
-# ## What a small sample leaves to chance
+# The dry years gather into runs, and a reservoir must carry the sum of a run. But one life is an
+# anecdote. Size a reservoir for each of 2,000 lives, and {eq}`synthetic-risk` gives the risk of every
+# capacity. The draft is a share of the mean flow. Try a low one and then a high one.
+
+
+# %% tags=["remove-input"]
+def risk_curves(phi, share):
+    lives = np.stack([river(0, 0.3, noise), river(phi, 0.3, noise)])
+    needs, K = sequent_peak(lives, share, cycles=1).capacity, np.arange(41) / 8
+    risks = 100 * (needs > K[:, None, None]).mean(axis=2)
+    plain, sticky = np.quantile(needs, 0.95, axis=1)
+    says = f"A risk of 5% takes {sticky:.2f}; independent years would take {plain:.2f}."
+    return pd.DataFrame(risks, K, ["Independent years", "With persistence"]), says
+
+
+settings = {"Persistence φ": [0, 0.2, 0.4, 0.6], "Draft": [0.6, 0.7, 0.8, 0.9]}
+axes = "Capacity (years of mean flow)", "Risk of failing within 50 years (%)"
+page.sliders(risk_curves, settings, start=(0.4, 0.8), axes=axes)
+
+# %% [markdown]
+# ## The record among its traces
 #
-# Cut the traces into small groups. Each group is one experiment of the size that was possible in
-# 1977, and each would have been reported as *the* distribution. We ask each for the capacity with a
-# risk of 5%.
+# A real river has seasons, so we step by months and give each calendar month its own $\mu$ and $\sigma$.
+# `fit_1977_model` estimates them and $\phi$ as in [the structure of a record](structure.ipynb). Its `flow`
+# applies {eq}`synthetic-flow`, or a law for each month if logarithms do not suit the river.
+#
+# Before you trust a generator, hide the record among its traces and see whether it stands out.
+
 
 # %%
-groups, designs = {}, {}
-for record, need in needs.items():
-    groups[record] = need.to_numpy()[: traces // few * few].reshape(-1, few)
-    designs[record] = np.quantile(groups[record], 0.95, axis=1)
+def suitable(record):
+    demand.check_sustainable(record)  # no storage can give more than the river brings
+    fit_1977_model(record)
+
+
+records = page.require(years=10, method="The 1977 method", fit=suitable)
+
+
+def generate(record, years, traces):
+    """Monthly volumes in hm³, with a row for each trace."""
+    model = fit_1977_model(record)
+    z = anomalies(model.coefficients[0], rng.standard_normal((12 * years, traces)).T)
+    for step, month in enumerate(record.by_year.columns):
+        z[:, step::12] = model.flow(z[:, step::12], month)
+    return z * month_factors(years, record.water_year)
+
 
 # %% tags=["remove-input"]
-if varied:
-    figure, axes = panels(len(varied))
-    for ax, record in zip(axes, varied, strict=True):
-        plot_repetitions(
-            needs[record], few, historical[record], ax, colour=page.colour(record)
-        )
-        ax.set_title(record.name)
-    page.figure(
-        figure,
-        "repetitions",
-        f"The distribution of the storage needed, from all the traces and from separate groups of {few}.",
-        alt="Many thin, ragged cumulative curves scattered about one smooth curve.",
-    )
-for record in records:
-    low, high = np.quantile(designs[record], [0.05, 0.95])
-    if not high:
-        page.say(
-            f"At {literal(record.name)} nearly every experiment finds that no storage is needed."
-        )
-        continue
-    page.say(
-        f"At {literal(record.name)}, nine experiments in ten put the capacity for a 5% risk between "
-        f"{number(low)} and {number(high)} hm³. Judged on all the traces, those two sizes have risks of "
-        f"{percent(np.mean(needs[record] > low))} and {percent(np.mean(needs[record] > high))}."
-    )
+figure, axes = panels(2 * len(records), height=2.4)
+for row, record in enumerate(records):
+    volumes = generate(record, record.years, 500)
+    plot_traces(record, volumes, axes[2 * row :], colour=page.colour(record))
+caption = """Left: the record and three traces, alike in character but not in dates.
+Right: the driest run of years in the record and in 500 traces. A record near the
+bottom of the band has worse droughts than the model usually makes."""
+page.figure(figure, "traces", caption, alt="Each record among grey generated traces.")
 
 # %% [markdown]
-# ## Whose mean, and how many passes?
+# ## Generate, size and count
 #
-# The thesis has two rules of its own. It sets the draft as a share of each trace's *own* mean, so a
-# dry future gets a smaller demand and a wet one a larger, as if the designer had seen them coming.
-# And it runs each trace twice, which joins droughts that lie a working life apart. The second rule
-# can only add storage. The first can move it either way. At a draft of 100% it removes the main
-# danger, which is a whole life drier than the mean.
-#
-# To see the rules alone, the fixed draft here is a share of the mean of all the traces.
+# Now make lives for the first station, and find the storage that each one needs. The library's
+# `thesis_capacities` does the same with 5,000 traces of its own, so the two should nearly agree.
+
+# %%
+record = records[0]
+wanted = demand.rates(record)[record.by_year.columns - 1]
+wanted = wanted * month_factors(1, record.water_year)
+ours = sequent_peak(generate(record, years, traces), wanted, cycles=1).capacity
+
+needs = {one: thesis_capacities(one, demand, years=years, seed=seed) for one in records}
+print(f"{record.name}: the mean need is {number(ours.mean())} hm³ by our lines,")
+print(f"and {number(needs[record].mean())} hm³ by the library.")
+
+# %% [markdown]
+# The 1977 method builds the capacity that only 5% of its traces exceed. That is a 5% risk *if the model
+# is true*: if the record gave the exact mean, and the river forgets a drought within months.
+# [The design model](design.ipynb) assumes neither, so let it judge that capacity.
+
+# %%
+rows = {}
+for one, need in needs.items():
+    past = sequent_peak(one.volumes, demand.volumes(one), cycles=1).capacity
+    thesis = np.quantile(need, 0.95)
+    design = design_storage(one, draft=demand, horizon=years, seed=seed)
+    sizes = {"The record, one pass": past, "1977 method": thesis}
+    for name, K in (sizes | {"Design model": design.capacity}).items():
+        rows[one.name, name] = K, np.mean(need > K), design.risk_of(K)
 
 # %% tags=["remove-input"]
-compared = {}
-for record, model in models.items():
-    lengths = month_factors(years, record.water_year)
-    volumes = model.generate(years, min(traces, 2_000), seed) * lengths
-    own = volumes.sum(axis=1, keepdims=True) * lengths / lengths.sum()
-    rules = {
-        "Fixed draft": (own.mean(axis=0), 1),
-        "Own mean": (own, 1),
-        "Own mean, two passes": (own, 2),
-    }
-    for share in (0.5, 0.7, 0.9, 1.0):
-        compared[record.name, percent(share)] = {
-            rule: np.quantile(
-                sequent_peak(volumes, share * mean, cycles=cycles).capacity, 0.95
-            )
-            for rule, (mean, cycles) in rules.items()
-        }
-page.table(
-    pd.DataFrame(compared).T.rename_axis(["Station", "Draft"]),
-    "rules",
-    f"Capacity in hm³ for a 5% risk under each rule, from {len(volumes):,} traces.",
-)
-for record in models:
-    fixed, own, twice = compared[record.name, "100%"].values()
-    page.say(
-        f"At {literal(record.name)} and a draft of 100%, the trace's own mean gives "
-        f"{percent(own / fixed, 0)} of the capacity that a fixed draft needs. With the second pass it gives "
-        f"{percent(twice / fixed, 0)}."
-    )
+columns = ["Capacity (hm³)", "Risk by the 1977 model", "Risk by the design model"]
+sized = pd.DataFrame(rows, columns).T.rename_axis(["Station", "Sized by"])
+caption = f"""Three capacities for a draft of {demand}, and the risk that each fails
+within {years} years. For a stated risk, use the design model's."""
+page.table(sized, "risk", caption, digits=dict.fromkeys(columns[1:], ".1%"))
 
-# %% [markdown] tags=["book-only"]
-# ## The experiment of 1977
-#
-# The thesis generated 50 series of 50 years for each river. Its random numbers are lost, so its
-# tables cannot be rebuilt digit for digit. We can run its model and its rules again, and ask whether
-# the printed results are ones that chance could give.
+thesis_case = page.published and (draft, years, seed) == ("60%", 50, 0)
+if thesis_case:
+    K, by_1977, by_design = (sized[name].to_numpy().reshape(2, 3) for name in columns)
+    assert by_1977[:, 0].min() > 0.25
+    held = K[:, 1] / [12 * one.volumes.mean() for one in records]
+    spread = [fit_1977_model(one).log_sd.mean() for one in records]
+    assert by_design[:, 1].min() > 0.1 and np.ptp(held) < 0.05 < spread[1] - spread[0]
+    page.say(f"""A reservoir that would just have got through the record is far from
+safe. Even the 1977 model has it failing in {by_1977[0, 0]:.0%} of the lives at Três
+Marias and {by_1977[1, 0]:.0%} at Salto Osório. To cut that to 5%, both need nearly the
+same share of a year's flow, {held[0]:.0%} and {held[1]:.0%}, but for different reasons.
+Três Marias must cross a dry season every year. Salto Osório has none, but its months
+stray much further from normal.
 
-# %% tags=["book-only", "remove-input"]
-if page.published:
-    columns, outside = {}, []
-    for table_number, record in enumerate(records, 32):
-        printed = printed_table("thesis", "table", table_number)["Mean"]
-        bands = [
-            experiment.moment_bands(record.key, int(label[:-1]))["Mean"]
-            for label in printed.index
-        ]
-        columns[record.name, "printed"] = printed
-        columns[record.name, "band"] = [
-            f"{number(band.low)} to {number(band.high)}" for band in bands
-        ]
-        pairs = zip(printed.items(), bands, strict=True)
-        outside += [
-            label
-            for (label, mean), band in pairs
-            if not band.low <= float(mean) <= band.high
-        ]
-    page.table(
-        pd.DataFrame(columns),
-        "bands",
-        "The mean of 50 capacities, in months of mean flow: as printed, and in 99% of repetitions.",
-    )
-    page.say(
-        f"Of the {2 * len(bands)} printed means, {2 * len(bands) - len(outside)} lie inside their bands. "
-        f"The others, at a draft of {listing(sorted(set(outside)))}, are too low, and we have not found why. "
-        "The [ledger](ledger.ipynb) judges every other cell. A band shows only that a number is plausible, "
-        "which is a weaker check than a match.\n\nThe tables and figures below come from 50 new series, with "
-        "capacities in months of each series' mean flow."
-    )
-
-# %% tags=["book-only", "remove-input"]
-for record in records if page.published else ():
-    key, name = record.key, record.name
-    page.table(
-        in_hm3(experiment.single_series(key, 1).droplevel("Series")),
-        page.slug(record, "thesis-series"),
-        f"Sequent peak on one new series for {name}.",
-        digits={"Capacity (mean months)": 2},
-        fold=True,
-        rebuilds=page.pick(record, "thesis table 28", "thesis table 29"),
-    )
-    page.table(
-        experiment.class_table(key, 60),
-        page.slug(record, "thesis-classes"),
-        f"Observed and expected counts of 50 new capacities at {name}, for a 60% draft.",
-        fold=True,
-        rebuilds=page.pick(record, "thesis table 30", "thesis table 31"),
-    )
-    page.table(
-        experiment.curve_table(key),
-        page.slug(record, "thesis-curves"),
-        f"Pearson curves for 50 new capacities at {name}. S is the standard deviation and AS the skewness, "
-        "both from class midpoints. A p-value under 0.05 rejects the curve. χ² is infinite if a "
-        "class beyond the curve's bounds holds a capacity.",
-        digits=2,
-        fold=True,
-        rebuilds=page.pick(record, "thesis table 32", "thesis table 33"),
-    )
-    figure, axes = panels(8, columns=4, height=1.9, sharey=True)
-    past = as_printed(key)["Capacity (mean months)"].iloc[1:]
-    for ax, share, capacity in zip(axes, experiment.PERCENTS[1:], past, strict=True):
-        sample = experiment.capacities(key, share)[:SERIES]
-        fit = fit_pearson(grouped(sample)[1])
-        plot_frequencies(sample, fit, capacity, ax, colour=page.colour(record))
-        ax.set_title(f"{share}%, type {fit.kind}")
-    figure.supxlabel("Capacity (months of mean flow)", size=9.5)
-    figure.supylabel("Series in the class (%)", size=9.5)
-    page.figure(
-        figure,
-        page.slug(record, "thesis-frequencies"),
-        f"Frequencies of 50 new capacities at {name}, by draft. The line is the Pearson curve and the "
-        "triangle "
-        "the record's capacity.",
-        alt="Eight histograms of capacity, for drafts from 30% to 100%, each with a fitted curve.",
-        fold=True,
-        rebuilds=page.pick(record, "thesis figure 31", "thesis figure 32"),
-    )
-page.printed(
-    "Types I and III",
-    "The thesis concludes that capacities follow Pearson's types I and III. Fifty values rarely reach far "
-    "into the tail, so their kurtosis comes out low, and a low kurtosis selects type I. Its upper bound "
-    "belongs to the sample and not to the river.",
-)
+The method is a real advance on the record alone, yet its 5% is too hopeful. Allow for
+long droughts and an uncertain mean, and the risks of its capacities become
+{by_design[0, 1]:.0%} and {by_design[1, 1]:.0%}.""")
 
 # %% [markdown]
+# ## How many traces?
+#
+# Each trace fails or not, like a toss of a biased coin. So the risk in {eq}`synthetic-risk` has the
+# standard error
+#
+# $$
+# \sqrt{p \, (1 - p) / N} .
+# $$ (synthetic-error)
+#
+# The thesis could afford 50 traces. For a risk of 5%, {eq}`synthetic-error` then gives 3 percentage
+# points; with 10,000 traces it gives 0.2. Cut our traces into small groups. Each is an experiment that
+# would have been reported as *the* answer.
+
+# %% tags=["remove-input"]
+figure, (ax,) = panels(height=2.9)
+past = sized.loc[record.name].iloc[0, 0]
+plot_repetitions(ours, few, past, ax, colour=page.colour(record))
+caption = f"""The storage needed, from all our traces and from separate groups of {few}.
+Look along the top, where a design is read: that is where the groups differ most."""
+page.figure(figure, "groups", caption, alt="Ragged curves about one smooth curve.")
+
+# %% [markdown]
+# [The thesis smooths its small samples](replication/thesis_synthetic.ipynb) with Pearson's curves, a
+# family with one member for each mean, variance, skewness and kurtosis. Exercise 3 tries that. Today
+# traces are cheap, so generate plenty and count.
+#
 # ## Where the method misleads
 #
-# - **More traces add no knowledge of the river.** They remove the luck of the draw. The model's
-#   parameters still come from one short record, and every trace treats them as exact.
-# - **The model decides the droughts.** One with a memory of a few months makes too few runs of dry
-#   years, and understates the storage for a high draft.
-# - **A curve that fits the middle may miss the tail.** Burges and Lettenmaier (1975) described such
-#   capacities with Gumbel's law, which has no upper bound. With enough traces, count instead.
-# - **The risk belongs to a life and a start.** A longer life raises it, and so does a reservoir that
-#   begins empty.
-#
-# The [design chapter](design.ipynb) takes up the first two.
+# - **More traces add no knowledge of the river.** They remove the luck of the draw. The parameters still
+#   come from one short record, and every trace treats them as exact.
+# - **The model decides the droughts.** A memory of a few months makes too few runs of dry years.
+#   [On years that it never saw](fifty_years.ipynb), the 1977 method fails far more often than it promises.
+#   Learn from it, but do not design with it.
+# - **The draft must not know the future.** The thesis sets it as a share of each trace's *own* mean, so a
+#   dry life gets a smaller demand. That hides the danger of a whole life drier than the record.
+# - **A risk belongs to a life and a start.** A longer life raises it, and so does starting empty.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** You build for the largest of 50 generated capacities. What is the risk on average?
-# What is the chance that it is above 5%?
+# **Exercise 1 (derive).** You build for the largest need among $N$ traces. If the model is true, what is
+# your risk on average, and what is the chance that it is above 5%? Check for $N = 50$ by simulation.
 
 # %% [markdown] tags=["solution"]
-# The real future is a 51st trace, as likely as any other to be the worst, so the mean risk is 1/51.
-# The risk is above 5% if all 50 traces fall below the 95% quantile, which has the chance $0.95^{50}$.
+# The real future is one more trace, as likely as any other to be the worst, so the mean risk is
+# $1 / (N + 1)$. The risk is above 5% if all $N$ needs fall among the lowest 95%, which has the chance
+# $0.95^N$. Neither depends on the river, so we can check with needs drawn evenly between 0 and 1.
 
 # %% tags=["solution"]
-record = records[0]
-risks = np.array([np.mean(needs[record] > group.max()) for group in groups[record]])
-above = np.mean(risks > 0.05)
-print(f"Mean risk: {1 / (few + 1):.1%} in theory, {risks.mean():.1%} here.")
-print(f"Above 5%: {0.95**few:.1%} in theory, {above:.1%} here.")
+risks = 1 - rng.random((20_000, 50)).max(axis=1)
+print(f"Mean risk: {1 / 51:.1%} derived, {risks.mean():.1%} simulated.")
+print(f"Above 5%: {0.95**50:.1%} derived, {np.mean(risks > 0.05):.1%} simulated.")
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 2.** Fit a Pearson curve to each of 100 small groups at the first station. They all come
-# from one distribution. How often do they agree on its type?
+# **Exercise 2 (implement).** Give `river` an uncertain mean. Forty independent years with $C_v = 0.3$ fix
+# the mean to within $0.3 / \sqrt{40}$, about 5%, so multiply each trace by its own random factor with
+# that spread. For a draft of 0.9, find the risk of the capacity that had 5%. Check that a spread of zero
+# gives 5% back.
 
 # %% tags=["solution"]
-kinds = pd.Series(
-    [fit_pearson(group).kind for group in groups[record][:100] if len(set(group)) >= 3]
-)
-for kind, count in kinds.value_counts().items():
-    print(f"Type {kind}: {count}")
+draws = np.random.default_rng(0).standard_normal((10_000, 51))
+lives, error = river(0, 0.3, draws[:, 1:]), draws[:, :1]
+K = np.quantile(sequent_peak(lives, 0.9, cycles=1).capacity, 0.95)
+for spread, expected in {0: 0.05, 0.3 / np.sqrt(40): 0.10}.items():
+    need = sequent_peak(lives * (1 + spread * error), 0.9, cycles=1).capacity
+    print(f"Mean known to within {spread:.0%}: a risk of {np.mean(need > K):.0%}")
+    assert abs(np.mean(need > K) - expected) < 0.01
 
 # %% [markdown] tags=["solution"]
-# Compare these with the type from all the traces. A sample of 50 seldom holds the rare large values
-# that make a kurtosis high, so it leans towards type I whatever the truth.
+# The risk doubles, although the mean is as likely to be higher as lower. A wetter river can remove only
+# the few failures that there were, and a drier one adds many.
 
 # %% [markdown] tags=["exercise"]
-# **Exercise 3.** Fit the model to each half of the first station's record, and find the capacity for
-# a 5% risk at the same demand. Would you rather have ten times the traces or twice the record?
+# **Exercise 3 (judge).** A colleague fits a Pearson curve to 50 needs, and gets type I, which has an
+# upper bound. "Build to that bound," she says, "and the reservoir can never fail." Try her method with
+# `fit_pearson` on 100 groups of 50 lives of `river(0.2, 0.3, ...)`, at a draft of 0.8. What do you reply?
 
 # %% tags=["solution"]
-from hydrolib import Record
-
-rates, middle = list(demand.rates(record)), len(record.monthly) // 2
-for name, part in (("First", slice(middle)), ("Second", slice(middle, None))):
-    half = Record.from_series(record.monthly.iloc[part])
-    need = synthetic_capacities(
-        half, fit_model(half), [rates], years=years, traces=1000
-    )
-    print(f"{name} half: {number(np.quantile(need, 0.95))} hm³")
-noise = 2 * designs[record].std() * np.sqrt(few / 1_000)
-print(f"Sampling noise with 1,000 traces: about ±{number(noise)} hm³")
+lives = river(0.2, 0.3, np.random.default_rng(0).standard_normal((5000, 50)))
+sample = sequent_peak(lives, 0.8, cycles=1).capacity
+curves = [fit_pearson(group) for group in sample.reshape(100, 50)]
+bounds = np.array([curve.law.support()[1] for curve in curves if curve.kind == "I"])
+beaten = np.sum(bounds < sample.max())
+print(f"{len(bounds)} groups give type I, and {beaten} of their bounds are exceeded.")
+assert len(bounds) > 75 and beaten > len(bounds) / 2 and fit_pearson(sample).kind != "I"
 
 # %% [markdown] tags=["solution"]
-# A gap between the halves that is larger than the noise comes from the record, and no number of
-# traces reduces it. Traces cost seconds and records cost decades. Generate plenty, then allow for
-# the uncertainty of the parameters.
+# Most groups give type I, and most of their bounds are broken by other lives of the same river. All 5,000
+# together give a curve with no upper bound. Fifty values seldom reach far into the tail, so the bound
+# belongs to the sample and not to the river. No capacity has a risk of zero.
 
 # %% tags=["remove-input"]
-page.references("leas1977", "elderton1953", "burges1975")
+page.references("leas1977", "elderton1953")
