@@ -1,0 +1,60 @@
+"""The units in which a site's results are shown."""
+
+from typing import Any, NamedTuple
+
+from hydrolib.errors import InputError
+from hydrolib.messages import message
+from hydrolib.sites.keys import AREA, DEPTH, FLOW, LENGTH, POWER, VOLUME
+from hydrolib.sites.site import Site
+
+_SMALL_RIVER = 0.3  # m³/s; below it, litres and thousands of m³ read better
+
+
+class Unit(NamedTuple):
+    """A unit's name, and its size in the library's own: hm³, m³/s, m, km², mm or MW."""
+
+    name: str
+    size: float = 1.0
+
+    def __call__(self, values: Any) -> Any:
+        """`values`, given in the library's unit, in this one."""
+        return values / self.size
+
+
+class Units(NamedTuple):
+    """Units that go together."""
+
+    volume: Unit = Unit("hm³")
+    flow: Unit = Unit("m³/s")
+    area: Unit = Unit("km²")
+    power: Unit = Unit("MW")
+    level: Unit = Unit("m")
+    depth: Unit = Unit("mm")
+
+
+METRIC = Units()
+UNITS = {
+    "hm3": METRIC,
+    "thousand-m3": Units(
+        Unit(message("thousand m³"), VOLUME["dam3"]),
+        Unit("l/s", FLOW["ls"]),
+        Unit("ha", AREA["ha"]),
+        Unit("kW", POWER["kw"]),
+    ),
+    "acre-feet": Units(
+        Unit(message("acre-ft"), VOLUME["af"]),
+        Unit("ft³/s", FLOW["cfs"]),
+        Unit("acres", AREA["acres"]),
+        level=Unit("ft", LENGTH["ft"]),
+        depth=Unit(message("in"), DEPTH["in"]),
+    ),
+}
+
+
+def units_for(site: Site, name: str = "auto") -> Units:
+    """The `UNITS` of that name; for ``auto``, the metric ones that suit the river."""
+    if name == "auto":
+        name = "thousand-m3" if site.record.mean_flow * site.scale < _SMALL_RIVER else "hm3"
+    if name not in UNITS:
+        raise InputError(f"The units are auto, {', '.join(UNITS)}, not {name!r}.")
+    return UNITS[name]
