@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from hydrolib.messages import message
+
 SHORT_GAP = 3  # months
 MONTH_RULES = {
-    "wmo": "a month is missing if it lacks 11 days or more, or 5 days in a row",
-    "strict": "a month is missing if it lacks any day",
-    "half": "a month is missing if it lacks more than half its days",
+    "wmo": message("a month is missing if it lacks 11 days or more, or 5 days in a row"),
+    "strict": message("a month is missing if it lacks any day"),
+    "half": message("a month is missing if it lacks more than half its days"),
 }
 # The longest gap, in months, that each rule fills.
 GAP_RULES = {"auto": SHORT_GAP, "fill": np.inf, "longest": 0, "refuse": 0}

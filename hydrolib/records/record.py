@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError, TooShort
-from hydrolib.records.calendar import MONTH_NAMES, hm3_per_m3s
+from hydrolib.messages import message
+from hydrolib.records.calendar import hm3_per_m3s
 from hydrolib.records.gaps import GAP_RULES, MONTH_RULES, fill_gaps, longest_stretch, monthly_means
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import count, gap_warnings, month_notes, size_warnings, some
@@ -129,8 +130,12 @@ class Record:
             notes += month_notes(self.flow, self.all_months, self.month_rule)
         if len(self._unbroken) and (spare := len(self.monthly) - 12 * self.years):
             notes.append(
-                f"Years start in {MONTH_NAMES[self.water_year - 1]}. Statistics by year leave out "
-                f"{count(spare, 'month')} of incomplete years at the ends."
+                message(
+                    "Years start in month {month} of the calendar. Statistics by year leave out {amount} of "
+                    "incomplete years at the ends.",
+                    month=self.water_year,
+                    amount=count(spare, "month"),
+                )
             )
         return tuple(notes)
 

@@ -42,12 +42,24 @@ def some(items: Sequence[object] | pd.Index | np.ndarray, limit: int = 4) -> str
 def month_notes(flow: pd.Series, months: pd.Series, rule: str) -> Iterator[str]:
     """How the days of a daily record became `months`."""
     days = flow.groupby(flow.index.asfreq("M")).count()
-    yield f"Days were averaged into months under the rule '{rule}': {MONTH_RULES[rule]}."
+    yield message(
+        "Days were averaged into months under the rule '{rule}': {meaning}.",
+        rule=rule,
+        meaning=MONTH_RULES[rule],
+    )
     partial = (days > 0) & (days < days.index.days_in_month)
     if len(kept := days.index[partial & months.notna()]):
-        yield f"The mean of the days present stands for {count(len(kept), 'incomplete month')}: {some(kept)}."
+        yield message(
+            "Some days are missing in {amount}, and the mean of those present was used: {dates}.",
+            amount=count(len(kept), "month"),
+            dates=some(kept),
+        )
     if len(lost := days.index[partial & months.isna()]):
-        yield f"Too few days were present in {count(len(lost), 'month')}, counted as missing: {some(lost)}."
+        yield message(
+            "Too few days were present in {amount}, counted as missing: {dates}.",
+            amount=count(len(lost), "month"),
+            dates=some(lost),
+        )
 
 
 def gap_warnings(months: pd.Series, used: pd.Series) -> Iterator[str]:

@@ -176,6 +176,7 @@ def test_any_record_can_be_screened_and_every_warning_translated(seed):
     values[1:-1][random.random(size)[1:-1] < random.choice([0, 0.1, 0.9])] = np.nan
     record = Record("River", pd.Series(values, pd.period_range("1950-03", periods=size, freq=step)))
     assert all(isinstance(warning, Message) and "nan" not in warning for warning in record.warnings)
+    assert all(isinstance(note, Message) for note in record.notes)
     assert all(one.first <= one.last for one in record.findings)
 
 
