@@ -1,6 +1,9 @@
 """A ledger entry in the layout of its printed table, with each difference marked."""
 
+import math
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 from html import escape
 from numbers import Real
 from string import ascii_lowercase
@@ -24,13 +27,17 @@ def footnotes(entry: Entry) -> dict[tuple[str, str], str]:
 def _written(value: object, cell: Cell) -> str:
     """A value to the digits of the print, in plain decimals where they fit, and in hm³ for m³."""
     like = printed_number(cell.printed)
-    if like is None or not isinstance(value, Real):
+    if like is None or not isinstance(value, Real) or isinstance(cell.computed, str) or math.isnan(value):
         return escape(f"{value:g}" if isinstance(value, Real) else str(value))
-    shift = 6 * cell.column.endswith(_CUBIC_METRES)
-    decimals, scaled = max(shift - int(like.as_tuple().exponent), 0), float(value) / 10**shift
+    scaled = float(value) / (1e6 if cell.column.endswith(_CUBIC_METRES) else 1)
+    _, digits, exponent = like.as_tuple()
+    floating = scaled and "E" in cell.printed.upper()
+    decimals = (
+        len(digits) - 1 - Decimal(f"{scaled:.{len(digits) - 1}e}").adjusted() if floating else -int(exponent)
+    )
     if decimals > 6:
-        return f"{scaled:.{len(like.as_tuple().digits) - 1}e}".replace("-", "−")
-    return signed(f"{scaled:,.{decimals}f}")
+        return f"{scaled:.{len(digits) - 1}e}".replace("-", "−")
+    return signed(f"{scaled:,.{max(decimals, 0)}f}")
 
 
 def _cell(cell: Cell, letter: str) -> str:
@@ -53,24 +60,25 @@ def html_tables(entry: Entry, split: Sequence[int] = ()) -> str:
     tables = []
     for first, last in zip((0, *split), (*split, None), strict=True):
         columns = grid.columns[first:last]
-        labels = [c[:3] if c in MONTH_NAMES else c.replace(_CUBIC_METRES, "(hm³)") for c in columns]
-        head = "".join(f"<th>{escape(label)}</th>" for label in (_label(grid.index.name), *labels))
+        labels = (grid.index.name, *(c[:3] if c in MONTH_NAMES else c for c in columns))
+        head = "".join(f"<th>{_label(label)}</th>" for label in labels)
         rows = (
-            f"<tr><th>{escape(_label(row))}</th>"
+            f"<tr><th>{_label(row)}</th>"
             + "".join(f"<td>{texts.get((row, column), '')}</td>" for column in columns)
             + "</tr>"
             for row in grid.index
         )
         tables.append(
             '<div class="pst-scrollable-table-container" tabindex="0">'
-            f'<table class="table rebuilt{" wide" * (len(columns) > 8)}">'
+            f'<table class="table rebuilt{" wide" * (len(columns) > 6)}">'
             f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table></div>"
         )
     return "\n".join(tables)
 
 
 def _label(text: str) -> str:
-    return signed(text) if text[1:].isdigit() else text
+    unbroken = re.sub(" ([=≤≥]) ", r"&nbsp;\1&nbsp;", escape(text.replace(_CUBIC_METRES, "(hm³)")))
+    return signed(text) if text[1:].isdigit() else unbroken
 
 
 def cell_list(entry: Entry) -> pd.DataFrame:

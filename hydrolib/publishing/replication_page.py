@@ -83,7 +83,7 @@ class ReplicationPage(Chapter):
         self.figure(figure, f"figure-{labels[0]}", shows, alt=alt)
         for entry in entries:
             if entry.cells:
-                self._findings(entry, f"Numbers that the text quotes on {entry.item.name}", marked=False)
+                self._findings(entry, f"Numbers that the source quotes on {entry.item.name}", marked=False)
 
     def unprinted_figure(self, label: int | str, shows: str) -> None:
         """The place of a figure that cannot be drawn at all."""

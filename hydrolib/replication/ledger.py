@@ -1,6 +1,7 @@
 """The ledger: every printed table and figure, compared cell by cell with its recomputation."""
 
 import pkgutil
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -172,11 +173,17 @@ def check(item: Item) -> Entry:
         errata = {(line["row"], line["column"]): line for line in lines.to_dict("records")}
     causes = {"slip": (computed, False)} | _causes(item)
 
+    floating = any(re.search(r"\dE", text) for text in printed.values())
+
     cells = []
     for place, text in printed.items():
         erratum = errata.get(place)
         values, fitted = causes.get(erratum["cause"] if erratum else "", ({}, False))
-        verdict = _judge(text, computed.get(place), erratum, values.get(place), fitted, item.measured(*place))
+        # Floating-point notation would show any value, however small, so there a zero is exact.
+        judged = "0" if floating and printed_number(text) == 0 else text
+        verdict = _judge(
+            judged, computed.get(place), erratum, values.get(place), fitted, item.measured(*place)
+        )
         cells.append(Cell(*place, text, computed.get(place), *verdict, is_input=item.inputs(*place)))
     stray = "The errata file lists a cell that is not printed."
     cells += [Cell(*place, "", None, "mismatch", stray) for place in errata if place not in printed]
@@ -211,10 +218,11 @@ def _judge(
         return "unexplained", erratum["reason"]
     if under_cause not in AGREEING or (intended and not is_typing_fault(printed, intended)):
         return "mismatch", f"The listed cause ({cause}) does not give the printed value."
-    could_be_chance = intended and (under_cause != "match" or in_last_digit(printed, intended))
-    return "consistent" if fitted or isinstance(caused, Band) or could_be_chance else "erratum", erratum[
-        "reason"
-    ]
+    if fitted or isinstance(caused, Band):
+        return "consistent", erratum["reason"]
+    if intended and (under_cause != "match" or in_last_digit(printed, intended)):
+        return "consistent", f"{erratum['reason']} But a small error in the last digit could have any cause."
+    return "erratum", erratum["reason"]
 
 
 def all_items() -> list[Item]:

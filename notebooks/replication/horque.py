@@ -28,8 +28,8 @@ from hydrolib.replication import horque
 
 page = ReplicationPage("horque", stations)
 page.verdict(
-    "**The model is reproduced; the final table is not.** Most differences lie in digits that the paper "
-    "rounded away. Its spills and deficits need water that it does not print, but its choice of "
+    "**The model is reproduced; the final table is not.** Most differences could lie in digits that the "
+    "paper rounded away. Its spills and deficits need water that it does not print, but its choice of "
     "month holds."
 )
 
@@ -41,20 +41,26 @@ page.verdict(
 
 # %% tags=["remove-input"]
 page.printed_table(
-    "A", "The lake fills from January to April, and gets little in July and August."
+    "A",
+    "The lake fills from January to April, and gets little in July and August.",
+    split=[6],
 )
 page.printed_table(
     "B",
     "Most months are skewed. The paper first raises three volumes near zero to 0.1.",
 )
-page.printed_table("C", "Each month has its own power λ, chosen to remove its skew.")
+page.printed_table(
+    "C", "Each month has its own power λ, chosen to remove its skew.", split=[6]
+)
 page.printed_table(
     "D",
     "φ is the correlation with the month before. C marks a month with φ between −1 and 1.",
+    split=[6],
 )
 page.printed_table(
     "E",
     "A residual is the part of a standardised month that the month before does not predict.",
+    split=[6],
 )
 
 # %% [markdown]
@@ -79,6 +85,7 @@ page.printed_table(
     "F",
     f"Forty generated years. They are a plausible draw: {inside} of the 12 monthly means lie in the "
     "range that 95% of our samples give.",
+    split=[6],
 )
 
 # %% tags=["remove-input"]

@@ -129,7 +129,7 @@ plots.plot_equal_levels(cases, suriano.SPILLWAY, ax).set_title("Bermejo, 1971–
 page.printed_figure(
     [7, 8, 9],
     figure,
-    "Every flood on a curve lifts the lake equally; the crest is at 64 m. The curves are nearly flat, so "
+    "Every flood on a curve lifts the lake equally; the crest is at 64 m. The curves fall gently, so "
     "the volume counts for most, as the paper concludes. Figures 8 and 9 set the 50- and 100-year curves "
     "beside those of the other periods, whose regressions were not printed.",
     title="Floods of equal level",

@@ -41,8 +41,9 @@ page.printed_table(
     56,
     "One year's moves for a capacity of 9 tenths. A column is the deficit left, and a row the deficit "
     "reached. The columns add up to less than one, since a failed reservoir leaves the chain.",
+    split=[5],
 )
-page.printed_table(57, "The same at Salto Osório.")
+page.printed_table(57, "The same at Salto Osório.", split=[5])
 
 # %% [markdown]
 # ## The distribution

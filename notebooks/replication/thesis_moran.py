@@ -64,7 +64,9 @@ page.printed_table(39, "Here every month is widely spread.")
 # %% tags=["remove-input"]
 page.printed_table(40, "The release takes six tenths, or all that there is.")
 page.printed_table(
-    41, "The inflow adds to the storage. The last row gathers all that spills."
+    41,
+    "The inflow adds to the storage. The last row gathers all that spills.",
+    split=[7],
 )
 page.printed_table(42, "The same at Salto Osório.")
 page.printed_table(
@@ -75,6 +77,7 @@ page.printed_table(
     45,
     "After 16 years the columns are alike: the chain has forgotten its start. They add up to less than "
     "one, because inflows outside the classes are dropped.",
+    split=[7],
 )
 page.printed_table(46, "The same at Salto Osório.")
 page.printed_table(
@@ -95,7 +98,7 @@ for label, record in enumerate(page.records, 33):
             content = chain.content_chances(classes, capacity, release).cumsum()[:56]
             ax.plot(content, style, color=page.colour(record), label=f"K = {capacity}")
         ax.set(title=f"Release {release}", xlabel="Content (tenths)")
-    axes[0].set_ylabel("Chance of no more than this")
+    axes[0].set_ylabel("Chance of no more")
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     page.printed_figure(
         [label],

@@ -171,7 +171,7 @@ page.printed_table(
     "Three laws and two tests of fit. SK is the Kolmogorov–Smirnov gap. P is one minus a p-value, so a "
     "law is rejected when P is *above* 0.95. All three pass.",
 )
-page.printed_table(16, "Again no law is rejected.")
+page.printed_table(16, "The χ² test rejects the normal law, but neither skewed one.")
 page.printed_table(
     17, "The skewed laws have distant bounds, so all three are nearly normal."
 )

@@ -145,6 +145,13 @@ def test_a_count_an_order_or_an_indicator_that_is_one_off_fails(entries, kind, n
     assert ledger.check(replace(item, compute=lambda: table)).counts["mismatch"] == cells
 
 
+def test_a_zero_among_floating_point_numbers_is_exact(entries):
+    item = entries["thesis", "table", "44"].item
+    matrix = item.compute()
+    matrix.loc[12, 0] = 0.001
+    assert ledger.check(replace(item, compute=lambda: matrix)).counts["mismatch"] == 1
+
+
 def test_no_cause_that_was_fitted_or_gives_a_range_counts_as_an_erratum(entries):
     """Any erratum left in these tables is a plain slip."""
     tables = {"horque": "CDEF", "thesis": [15, 16, 17, 18, 21, 23, 28, 30, 31, 32, 33, 34, 39, 58, 59]}

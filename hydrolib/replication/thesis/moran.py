@@ -153,7 +153,7 @@ def _january_content_set_too_low() -> pd.DataFrame:
 
 
 _ROUNDED = "Rebuilt with the thesis' inflow classes, which are rounded up by 5% of the mean."
-_LOST = f"{_ROUNDED} The probability that they lose in a year ends in the full state of every month."
+_LOST = f"{_ROUNDED} The probability that the classes lose in a year ends in the full state of every month."
 _WIDE = "The text has 14 columns for 13; one of the repeated ones is left out."
 ROW_OF_ONES = "Row 6 is the equation ΣP = 1, not probabilities."
 _ONES = f"{ROW_OF_ONES} {_WIDE}"
