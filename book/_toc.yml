@@ -25,6 +25,11 @@ parts:
       - file: design
       - file: fifty_years
       - file: extensions
+  - caption: Real reservoirs
+    numbered: 1
+    chapters:
+      - file: real_reservoir
+      - file: operating
   - caption: Four companion papers
     numbered: 1
     chapters:
@@ -32,15 +37,30 @@ parts:
       - file: floods
       - file: forecast
       - file: droughts
+  - caption: Replication
+    chapters:
+      - file: ledger
+      - file: thesis_records
+      - file: thesis_structure
+      - file: thesis_low_flows
+      - file: thesis_sequent_peak
+      - file: thesis_synthetic
+      - file: thesis_moran
+      - file: thesis_deficit
+      - file: thesis_comparison
+      - file: horque
+      - file: suriano
+      - file: dominguez
+      - file: guevara
   - caption: Guides
     chapters:
       - file: your_station
+      - file: site_file
       - file: commands
       - file: teaching
       - file: contributing
   - caption: Reference
     chapters:
-      - file: ledger
       - file: symbols
       - file: glossary
       - file: api

@@ -160,8 +160,8 @@ at {share[dates[2]]:.0%}.""")
 #
 # A reservoir has 6 units to last two dry years, and the demand is 4 in each. It can supply 4 and then 2,
 # or 3 and 3. The water missing is the same, but the harm is not. A town that loses a quarter of its
-# water stops washing its cars; one that loses half closes its factories. The usual way to say so is to square the share that
-# is missing. A release $R$ against a demand $D$ then costs
+# water stops washing its cars; one that loses half closes its factories. The usual way to say so is to
+# square the share that is missing. A release $R$ against a demand $D$ then costs
 #
 # $$
 # c(R) = \left( \frac{D - R}{D} \right)^2 .

@@ -94,7 +94,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(hydrolib_command, tmp_path, a
 def test_verify_lists_every_source(hydrolib_command):
     items = json.loads(hydrolib_command("verify", "--json").stdout)["items"]
     assert {item["source"] for item in items} == {"thesis", "horque", "suriano", "dominguez", "guevara"}
-    (table,) = [item for item in items if item["anchor"] == "sequent_peak.html#thesis-table-26"]
+    (table,) = [item for item in items if item["anchor"] == "thesis_sequent_peak.html#thesis-table-26"]
     assert (table["cells"]["match"], table["cells"]["erratum"]) == (35, 1)
 
 

@@ -179,7 +179,8 @@ def starting_share(site: Site, storage: str | float) -> float:
     if not -site.dead / site.live - 1e-9 <= share <= _FULLEST:
         raise InputError(
             f"A storage of {storage} is {share:.0%} of the live storage of {site.name}, "
-            f"{site.live:,.6g} hm³. Check the unit. If the volume includes the dead storage, add the word total."
+            f"{site.live:,.6g} hm³. Check the unit. If the volume includes the dead storage, add the word "
+            "total."
         )
     return share
 

@@ -78,5 +78,5 @@ def test_papermill_runs_a_chapter_on_a_file_by_itself(tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True)
     cells = json.loads((tmp_path / "out.ipynb").read_text())["cells"]
     shown = [output.get("data", {}).get("text/plain") for cell in cells for output in cell.get("outputs", [])]
-    assert "**mine**" in str(shown)
+    assert "| mine |" in str(shown)
     assert not OTHER_RIVERS.search(str(shown))
