@@ -193,7 +193,7 @@ flows, which run to 2019, are those of ONS, Brazil's grid operator.""")
 # %%
 futures = future_flows(real.record, 12 * real.life, traces=1000, seed=seed)
 flow = real.record.monthly
-wet = flow.groupby(flow.index.month).mean().rank(method="first") > 9
+wet = flow.groupby(flow.index.month).mean().rank(method="first") > 9  # top three
 losses = ("evaporation", "rain", "seepage", "seepage_share", "seepage_flow")
 changes = {
     "A sealed tank": dict.fromkeys((*losses, "sediment", "flood_reserve"), 0),
@@ -205,10 +205,10 @@ changes = {
 }
 case, cases = replace(real, start=None), {}
 for name, change in changes.items():
-    case = cases[name] = replace(case, **change)
+    case = cases[name] = replace(case, **change)  # a copy with one more change
 
 lives = Lives(futures, flow.index[-1] + 1, risk=0.05)
-promised = yields(cases["A sealed tank"], lives)[0]
+promised = yields(cases["A sealed tank"], lives)[0]  # fails in 5% of the futures
 rates = [firm_yield(case) for case in cases.values()]
 runs = (case.run(futures, release=promised) for case in cases.values())
 risks = [run.failed.any(axis=1).mean() for run in runs]
