@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from hydrolib.cli.options import as_json, print_json, several
+from hydrolib.cli.reporting import answer, reporting
 from hydrolib.cli.size import _risk as read_risk
 from hydrolib.cli.study import period
 
@@ -23,8 +24,8 @@ generating = several(
 @click.option("--risk", default="5%", callback=read_risk, help="Chance of shortfall for the safe release.")
 @generating
 @period
-@as_json
-def outlook(site: str, first: str | None, last: str | None, as_json: bool, **terms: Any) -> None:
+@reporting
+def outlook(site: str, first: str | None, last: str | None, **terms: Any) -> None:
     """Say whether a reservoir will get through the coming months.
 
     SITE is a site file, or a bundled example: tres-marias or farm-dam. The outlook starts in the month
@@ -34,11 +35,7 @@ def outlook(site: str, first: str | None, last: str | None, as_json: bool, **ter
     from hydrolib.sites.outlook import outlook as look_ahead
     from hydrolib.sites.read import read_site
 
-    ahead = look_ahead(read_site(site, first=first, last=last), **terms)
-    if as_json:
-        print_json(ahead.to_dict())
-    else:
-        show_outlook(ahead)
+    answer("outlook", read_site(site, first=first, last=last), look_ahead, show_outlook, terms)
 
 
 @click.command()
