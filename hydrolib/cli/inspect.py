@@ -1,10 +1,14 @@
 """`hydrolib inspect`, and the options that govern reading a file."""
 
-from typing import Any
+import math
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hydrolib.cli.options import as_json, print_json, several
+
+if TYPE_CHECKING:
+    from hydrolib.records.record import Record
 
 reading = several(
     click.option("--station", multiple=True, help="Code or name, in a file of several; or all. Repeatable."),
@@ -34,7 +38,6 @@ reading = several(
 @reading
 def inspect(file: str, listing: bool, as_json: bool, **read: Any) -> None:
     """Show what was read from a file, and how."""
-    from hydrolib.cli import terminal
     from hydrolib.publishing.stations import read_stations, station_arguments
     from hydrolib.records.read import station_labels
     from hydrolib.records.summary import summarise
@@ -48,8 +51,31 @@ def inspect(file: str, listing: bool, as_json: bool, **read: Any) -> None:
         return
     records = read_stations(station_arguments(file, **read))
     if as_json:
-        facts = [summarise(record) for record in records]
+        facts = [summarise(record) | {"q7_10_m3s": _q7_10(record)} for record in records]
         print_json(facts[0] if len(facts) == 1 else {"stations": facts})
     else:
         for record in records:
-            terminal.show_record(record)
+            _show(record)
+
+
+def _q7_10(record: "Record") -> float | None:
+    """Q7,10 in m³/s. None for a monthly record, or one with too few whole years."""
+    if record.step != "day":
+        return None
+    from hydrolib.events.low_flow_frequency import low_flow_indices  # SciPy is slow to import
+
+    flow = float(low_flow_indices(record)["Q7,10"])
+    return None if math.isnan(flow) else flow
+
+
+def _show(record: "Record") -> None:
+    from hydrolib.cli import terminal
+    from hydrolib.publishing.stations import describe
+    from hydrolib.publishing.text import number
+
+    rows = [("Station", record.name), *describe(record).items()]
+    if (flow := _q7_10(record)) is not None:
+        rows.insert([label for label, _ in rows].index("Q90, Q95") + 1, ("Q7,10", f"{number(flow)} m³/s"))
+    terminal.show_table(["", ""], rows, text_columns=2)
+    terminal.warn(record.notes, "Note", stderr=False)
+    terminal.warn(record.warnings, stderr=False)

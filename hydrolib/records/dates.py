@@ -21,11 +21,13 @@ _Fields = tuple[int, int, int, int, int]  # kind, three fields, seconds since mi
 # The two commonest spellings take a short cut.
 _YEAR_AT_END = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})", re.ASCII)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?: (\d\d):00(?::00)?)?", re.ASCII)
+_CLOCK = r"([01]\d|2[0-4])(?::?([0-5]\d))?(?::?([0-5]\d))?"
 _COMPACT = re.compile(
-    r"((?:1[6-9]|2[01])\d\d)-?([01]\d)-?([0-3]\d)([ T/_:-]?)([0-2]\d)([0-5]\d)?(?:[0-5]\d)?Z?", re.ASCII
+    rf"((?:1[6-9]|2[01])\d\d)-?([01]\d)-?([0-3]\d)([ T/_:-]?){_CLOCK}(?:Z|[-+]\d\d:?\d\d)?", re.ASCII
 )
+_BARE_TIME = re.compile(r"(\d{4}\S* [0-2]\d)([0-5]\d)$")  # after a year, 0700 is a time
 _TIME = re.compile(
-    r"(?:t|,? +)(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
+    r"(?:t|,? +|(?<=\d{4}):)(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.? ?m\.?)?"
     r" ?(?:z|utc|gmt)? ?(?:[-+][\d:]+)?$"
 )
 _TIME_FIRST = re.compile(r"^(\d\d:\d\d(?::\d\d)?) +(.+)")
@@ -44,19 +46,17 @@ _YEAR = re.compile(
 def split_date(cell: str, loose: bool = False) -> _Fields | None:
     """The fields of a date, or None. `loose` admits dates that look like numbers, such as 193101."""
     if match := _ISO.fullmatch(cell):
-        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), min(3600 * int(match[4] or 0), 86_399)
+        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), _seconds(match[4])
     if match := _YEAR_AT_END.fullmatch(cell):
         return _YEAR_LAST, int(match[1]), int(match[2]), int(match[3]), 0
     if (match := _COMPACT.fullmatch(cell)) and (loose or match[4]):
-        seconds = min(3600 * int(match[5]) + 60 * int(match[6] or 0), 86_399)
-        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), seconds
+        return _PLAIN, int(match[1]), int(match[2]), int(match[3]), _seconds(*match.groups()[4:])
     if not 4 <= len(cell) <= 60:
         return None
-    text, seconds = fold(cell).strip("'=\""), 0
+    text, seconds = _BARE_TIME.sub(r"\1:\2", fold(cell).strip("'=\"")), 0
     if time := _TIME.search(text := _TIME_FIRST.sub(r"\2 \1", text)):
         hour = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
-        # 24:00 closes its own day.
-        text, seconds = text[: time.start()], min(3600 * hour + 60 * int(time[2]) + int(time[3] or 0), 86_399)
+        text, seconds = text[: time.start()], _seconds(hour, time[2], time[3])
     text = _PADDING.sub(" ", text)
     if not re.fullmatch(r"[a-z0-9 ./,_'-]+", text) or text[0] == "-":
         return None
@@ -68,6 +68,17 @@ def split_date(cell: str, loose: bool = False) -> _Fields | None:
     else:
         fields = _numeric(numbers, loose or (len(numbers) == 2 and "." not in text), loose)
     return None if fields is None else (*fields, seconds)
+
+
+def _seconds(hour: str | int | None, minute: str | None = None, second: str | None = None) -> int:
+    """The time since midnight. 24:00 closes its own day."""
+    return min(3600 * int(hour or 0) + 60 * int(minute or 0) + int(second or 0), 86_399)
+
+
+def time_of_day(cell: str) -> int | None:
+    """The seconds since midnight of ``7:00``, ``0700`` or ``070000``; None for anything else."""
+    match = re.fullmatch(_CLOCK, f"0{cell}" if cell[1:2] == ":" else cell, re.ASCII)
+    return _seconds(*match.groups()) if match and match[2] else None
 
 
 def _named(numbers: list[str], month: int) -> tuple[int, int, int, int] | None:

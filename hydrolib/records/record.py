@@ -12,7 +12,7 @@ from hydrolib.messages import message
 from hydrolib.records.calendar import hm3_per_m3s
 from hydrolib.records.gaps import GAP_RULES, MONTH_RULES, fill_gaps, longest_stretch, monthly_means
 from hydrolib.records.options import Options
-from hydrolib.records.remarks import count, gap_warnings, month_notes, size_warnings, some
+from hydrolib.records.remarks import count, gap_warnings, month_notes, size_warnings, some, stray_warnings
 from hydrolib.records.screening import Finding, screen
 from hydrolib.records.series import Reading, regular_series, series_reading
 
@@ -145,6 +145,7 @@ class Record:
         return (
             *self.reading_warnings,
             *size_warnings(self.flow),
+            *stray_warnings(self.flow),
             *(finding.warning for finding in self.findings),
             *gap_warnings(self.all_months, self._unbroken),
         )

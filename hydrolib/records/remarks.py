@@ -110,6 +110,22 @@ def gap_warnings(months: pd.Series, used: pd.Series) -> Iterator[str]:
         )
 
 
+def stray_warnings(flow: pd.Series) -> Iterator[str]:
+    """A few values at the ends that are each years from any other, as those of a list beside the table."""
+    dates = flow.dropna().index
+    months = dates.asfreq("M")
+    near = np.flatnonzero(np.diff(months.asi8) <= 12)
+    if len(near) >= 24 and len(strays := dates.delete(slice(near[0], near[-1] + 2))):
+        yield message(
+            "Over a year from any other, {values} ({dates}) may belong to another list, such as the gauge's "
+            "zeros. --from {first} --to {last} leaves that out.",
+            values=count(len(strays), "value"),
+            dates=some(strays),
+            first=months[near[0]],
+            last=months[near[-1] + 1],
+        )
+
+
 def size_warnings(flow: pd.Series) -> Iterator[str]:
     """Flows that are, as a whole, too small or too large for a river."""
     flowing = flow[flow > 0]

@@ -1,4 +1,4 @@
-"""What the words of a table mean, in English, Portuguese and Spanish, and a little French and German."""
+"""What the words of a table mean, in English, Portuguese and Spanish, and a little of other languages."""
 
 import re
 import unicodedata
@@ -29,7 +29,7 @@ MONTH_NUMBERS = {
 }
 _EXTREMES = _words(
     "min minimum minimo minima minimos minimas "
-    "max maximum maximo maxima maximos maximas maximal maximale minimal minimale"
+    "max maximum maximo maxima maximos maximas maximal maximale minimal minimale massima massimo"
 )
 MEANS = _words("mean average avg media medias medio medios med promedio prom moyen moyenne mittel")
 _TOTALS = _words(
@@ -37,7 +37,7 @@ _TOTALS = _words(
     "desviacion dp cv count"
 )
 _SUMMARY = _TOTALS | MEANS | _EXTREMES
-_STEPS = _words("daily monthly diario diaria mensal mensual value valor")
+_STEPS = _words("daily monthly diario diaria mensal mensual tages monats value valor")
 _FILLERS = _words("de da do del of the no nu nr num number numero n")
 _WATER_YEAR = _words("water wy hydrological hydrologic hydro hidrologico hidro hid")
 _CODE = _words("id code cod codigo")
@@ -46,11 +46,24 @@ _PLACE = _words(
     "station stations site gauge gage estacao estacion posto usina reservoir reservatorio embalse river rio "
     "location monitoring messstelle pegel"
 )
-_NATURAL = _words("nat natural naturalised naturalized naturalizada naturalizado naturais naturel unimpaired")
+_NATURAL = _words(
+    "nat qnat natural naturalised naturalized naturalizada naturalizado naturais naturel unimpaired"
+)
 _STATUS = _words(
     "a p e approved provisional estimated final preliminary raw checked unchecked validated observed "
     "measured filled bruto consistido observado estimado medido preenchido rellenado definitivo preliminar "
-    "provisorio"
+    "provisorio validado validada validar revisado sin sem nao calculado real good fair poor bad suspect ok "
+    "bom boa ruim bueno buena regular malo mala dudoso duvidoso gepruft ungepruft"
+)
+# Headings that say how or when a row was measured, and those that say of what.
+_CIRCUMSTANCES = _words(
+    "observer observador observateur beobachter reader operator operador leiturista technician by qa state "
+    "estado situacao freigabe rating curve curva zero datum instrument equipment equipo source fonte fuente "
+    "origen origem version revision decade decada era season campaign campana"
+)
+_SERIES = _PLACE | _words(
+    "series serie scenario cenario escenario run model modelo ref loc point punto ponto aforo basin bacia "
+    "cuenca catchment group grp grupo stream creek stazione"
 )
 # Agencies' codes, as "heading=value". Spreadsheets drop the zeros before them.
 _CODES = {
@@ -78,8 +91,8 @@ _WHOLE_ROLES = {
     "code": _CODE,
     "station": _PLACE | _CODE,
     "name": _PLACE | _NAME,
-    "unit": _words("unit units unidad unidade unidades measure unite einheit"),
     "variable": _words("variable variavel parameter parametro parametre param etiqueta statistic cd") | _CODE,
+    "unit": _words("unit units unidad unidade unidades measure unite unita einheit eenheid enhet parameter"),
 }
 # Failing that, the first role that has any of its words.
 _PART_ROLES = {
@@ -94,19 +107,20 @@ _PART_ROLES = {
         "rain rainfall precip precipitation precipitacao precipitacion prec prcp ppt pp chuva chuvas lluvia "
         "lluvias pluviometria pluie niederschlag"
     ),
-    "extreme": _EXTREMES | _words("mn mx peak pico qmax qmin"),
+    "extreme": _EXTREMES | _words("mn mx peak pico qmax qmin hq nq hochstwert"),
     "flow": _words(
-        "flow flows streamflow discharge inflow inflows runoff q qo qobs qm qmm qmd qmed vazao vazoes caudal "
-        "caudales gasto gastos descarga afluencia afluente aporte aportes aportacion escurrimiento "
-        "debit debits abfluss durchfluss fnf 00060 30208"
+        "flow flows streamflow discharge inflow inflows runoff q qo qobs qm qmm qmd qmed qnat vazao vazoes "
+        "caudal caudales gasto gastos descarga afluencia afluente aporte aportes aportacion escurrimiento "
+        "debit debits abfluss durchfluss portata debiet vannforing vattenforing fnf 00060 30208"
     ),
     "date": _words("date dates data fecha datetime timestamp time period periodo yyyymm yyyymmdd datum"),
     "not flow": _words(
         "stage stages level levels height cota cotas nivel niveis niveles altura alturas temp temperature "
         "temperatura tmax tmin tmean evap evaporation evaporacao evaporacion pet etp hauteur niveau "
-        "wasserstand temperatur wassertemperatur storage armazenamento armazenado almacenamiento almacenado"
+        "wasserstand temperatur wassertemperatur storage armazenamento armazenado almacenamiento almacenado "
+        "elevation tirante regua livello waterhoogte vannstand vattenstand salinity conductivity"
     ),
-    "aside": _words("area hour hora heure stunde hh hr minute doy row"),
+    "aside": _words("area hour hora heure stunde hh hhmm hr minute doy row"),
     "value": _words("value values valor valores valeur wert va volume volumen"),
 }
 _VOCABULARY = frozenset().union(
@@ -118,7 +132,7 @@ def fold(text: str) -> str:
     """Lower case without accents, so that spellings compare equal."""
     if text.isascii():
         return text.lower()
-    letters = unicodedata.normalize("NFKD", text.replace("−", "-").replace("–", "-"))
+    letters = unicodedata.normalize("NFKD", text.replace("−", "-").replace("–", "-").replace("ø", "o"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 
@@ -148,7 +162,7 @@ def role(heading: str) -> str:
         return "date"
     if words - {"mm"} == {"p"}:
         return "rain"
-    if words - {"m", "cm", "ft"} == {"h"} != words:
+    if len(words) == 2 and words & {"h", "w", "value", "valor"} and words & {"m", "cm", "ft"}:
         return "not flow"
     return next((name for name, vocabulary in _PART_ROLES.items() if words & vocabulary), "unknown")
 
@@ -189,6 +203,12 @@ def is_natural(heading: str) -> bool:
 def is_status(text: str) -> bool:
     """Whether a cell says how far its row has been checked."""
     return set(tokens(text)) <= _STATUS
+
+
+def names_series(heading: str) -> bool | None:
+    """Whether a heading names a place or a series. False for an observer or the like, None if unclear."""
+    words = heading_words(heading)
+    return False if words & _CIRCUMSTANCES else True if words & _SERIES else None
 
 
 def plain(text: str) -> str:

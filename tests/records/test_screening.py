@@ -108,6 +108,18 @@ def test_a_repeated_code(months, code):
     assert found(months) == [("code", "1933-01", "1956-01")]
 
 
+@pytest.mark.parametrize(("value", "kinds"), [(8888, ["code"]), (7777.7, ["code"]), (6120, [])])
+def test_a_value_spelt_as_a_code_need_only_clear_the_floods(months, value, kinds):
+    months.iloc[[24, 300]] = value
+    assert [kind for kind, _, _ in found(months)] == kinds
+
+
+def test_one_month_of_days_in_litres(days):
+    days["1972-03":"1972-03"] *= 1000
+    ((kind, first, last),) = found(days)
+    assert (kind, first[:7], last[:7]) == ("spike", "1972-03", "1972-03")
+
+
 def test_a_long_run(months, days):
     months["1950-01":"1950-08"] = 700
     days["1970-02-01":"1970-03-31"] = 25

@@ -104,6 +104,15 @@ SELF_EVIDENT = {
         "Zero\n1960-05-01,200.1\n1980-06-11,200.3\nFlow (l/s)\n" + rows("{t:%F},{q}"),
         1e-3,
     ),
+    "gauge zeros, then a blank line": (
+        "l/s\n1960-05-01,200.1\n1980-06-11,200.3\n\n" + rows("{t:%F},{q}"),
+        1e-3,
+    ),
+    "recent zeros": ("Zeros\n2000-06-01,4.5\n2000-12-01,5.5\ndate,flow_m3s\n" + rows("{t:%F},{q}"), 1),
+    "Canada's real-time codes": ("Date,Parameter/Paramètre,Value\n" + rows("{t:%F},3,1.5\n{t:%F},6,{q}"), 1),
+    "natural rows": ("date,variable,value\n" + rows("{t:%F},flow,9\n{t:%F},natural flow (l/s),{q}"), 1e-3),
+    "Italian": ("Data;Grandezza;Valore;Unità\n" + rows("{t:%F};Livello;2;m\n{t:%F};Portata;{q};l/s"), 1e-3),
+    "Swiss": ("Datum;Zeitreihe;Parametereinheit;Wert\n" + rows("{t:%F};Tagesmittel;l/s;{q}"), 1e-3),
     "ZRXP": ("#SNAMEOberau|*|CUNITl/s|*|RINVAL-777|*|\n" + rows("{t:%Y%m%d}120000 {q}"), 1e-3),
 }
 
@@ -130,6 +139,7 @@ def test_a_table_that_explains_itself_needs_no_option(file, kind):
         years("7,"),
         rows("7,{t.day},{t.month},{t.year},{q}"),
         rows("7,{t.month},{t.year},{q}"),
+        rows("Rio Verde;123;{t:%Y;%m};{q}"),
         rows("2001,{t.year},{t.month},{q}"),
         rows("9001;{t:%F};{q}"),
         rows("19990101 {t:%Y%m%d} {q}"),
@@ -149,6 +159,13 @@ def test_one_series_stays_whole(file, text):
         "{t:%Y%m%d}1200 {q}",
         "{t:%Y%m%d}09;{q}",
         "{t:%Y%m%d} 2400,{q}",
+        "{t:%Y%m%d} 1200 {q}",
+        "{t:%Y%m%d} 12:00 {q}",
+        "77;{t:%Y%m%d};000000;{q}",
+        "{t:%Y%m%d}T000000+0100,{q}",
+        "{t:%d%b%Y} 2400,{q}",
+        "{t:%d%b%Y}:00:00:00,{q}",
+        "{t:%d.%m.%Y} 0700;{q}",
         "7,{t.day},{t.month},{t.year},{q}",
         "A7 {t.month} {t.day} {t.year} {q}",
         "{t.day};{t.month};{t.year};{q}",
@@ -161,6 +178,84 @@ def test_one_series_stays_whole(file, text):
 )
 def test_stamps_keep_their_day(file, template):
     assert_flows(read_record(file(rows(template, DAYS))), DAYS)
+
+
+def test_a_column_of_times_tells_apart_the_readings_of_a_day(file):
+    record = read_record(file("date,time,flow\n" + rows("{t:%F},6:00,0\n{t:%F},18:00,{q}", DAYS)))
+    assert_flows(record, DAYS / 2)
+
+
+def test_flows_that_look_like_times_are_flows(file):
+    flows = DAYS * 4 // 4 + 1200
+    assert_flows(read_record(file("date,Verde,note\n" + rows("{t:%F},{q:.0f},x", flows))), flows)
+
+
+def test_days_counted_through_the_year(file):
+    text = CANADA + "ID,PARAM,YEAR,DD,Value\n" + rows("X,1,{t.year},{t.day_of_year},{q}", DAYS)
+    assert_flows(read_record(file(text)), DAYS)
+    with pytest.raises(InputError, match="line 123 has a date"):
+        read_record(file(text + "X,1,2001,366,5\n"))
+
+
+def test_a_dated_list_that_cannot_be_told_from_the_table_is_flagged(file):
+    path = file("date,flow_m3s\n" + rows("{t:%F},{q}", DAYS) + "Zeros\n1960-06-03,204.5\n1982-01-17,205.5\n")
+    assert "(1960-06-03, 1982-01-17)" in read_record(path).warnings[0]
+    assert "--from 2001-01 --to 2001-04" in read_record(path).warnings[0]
+    assert read_record(path, first="2001-01", last="2001-04").warnings == ()
+
+
+def blocks(heading, template, *labels):
+    """Two years of rows for each label, which stands at the template's @."""
+    parts = [FLOWS.set_axis(MONTHS + 24 * i) for i in range(len(labels))]
+    text = "".join(
+        rows(template.replace("@", label), part) for label, part in zip(labels, parts, strict=True)
+    )
+    return f"{heading}\n{text}", pd.concat(parts)
+
+
+@pytest.mark.parametrize(
+    ("heading", "template", "one", "other"),
+    [
+        ("indroea,date,flow", "@,{t:%F},{q}", "Up", "Down"),
+        ("date,flow,hydat", "{t:%F},{q},@", "08MF005", "08MF040"),
+        ("date,flow,punto", "{t:%F},{q},@", "Arriba", "Abajo"),
+    ],
+)
+def test_stations_whose_blocks_alternate_are_not_joined(file, heading, template, one, other):
+    text, flows = blocks(heading, template, one, other, one)
+    with pytest.raises(InputError, match=f"{one}, {other}.*--station"):
+        read_record(file(text))
+    assert_flows(read_record(file(text), station=other), flows[24:48])
+
+
+@pytest.mark.parametrize(
+    ("heading", "template", "labels", "warned"),
+    [
+        ("observer,date,flow_m3s", "@,{t:%F},{q}", ("J. Silva", "M. Souza"), False),
+        ("date,flow_m3s,rating", "{t:%F},{q},@", ("7", "8", "9"), False),
+        ("xx,date,flow_m3s", "@,{t:%F},{q}", ("good", "poor", "good"), False),
+        ("date,flow_m3s,xx", "{t:%F},{q},@", ("Müller", "Huber", "Müller"), True),
+        ("date,flow_m3s,xx", "{t:%F},{q},@", ("Y1", "Y2"), True),
+        ("date,flow_m3s,source", "{t:%F},{q},@", ("9001", "9002"), True),
+    ],
+)
+def test_blocks_that_name_no_series_are_read_with_a_warning_at_most(file, heading, template, labels, warned):
+    text, flows = blocks(heading, template, *labels)
+    record = read_record(file(text))
+    assert_flows(record, flows)
+    assert len(record.reading_warnings) == warned
+    for warning in record.reading_warnings:
+        chosen = read_record(file(text), where=warning.split('"')[1])
+        assert chosen.flow[:24].equals(record.flow[:24])
+        assert chosen.flow["2003":"2004"].count() == 0 == len(chosen.reading_warnings)
+
+
+def test_inspect_gives_the_low_flows_of_a_daily_record():
+    facts = json.loads(inspected("leaf", "--json").stdout)
+    assert facts["q7_10_m3s"] == pytest.approx(2.1, abs=0.05)
+    assert "Q7,10" in inspected("leaf").stdout
+    assert json.loads(inspected("leaf", "--json", "--to", 1960).stdout)["q7_10_m3s"] is None
+    assert "Q7,10" not in inspected("tres-marias").stdout
 
 
 @pytest.mark.parametrize("series", [FLOWS, DAYS], ids=["months", "days"])
@@ -271,6 +366,9 @@ NOT_FLOW = {
     "lists storage": CDEC + rows("Z,15,STORAGE,{t:%Y%m%d} 0000,{q},AF"),
     "lists qixm": HUBEAU + rows("S;S1;{t:%F};{q};QIXM"),
     "Abfluss,I,Max": EHYD.replace("Mit", "Max") + rows("{t:%d.%m.%Y} 00:00:00 ;{q}"),
+    "speak of 'máximo": "Estadístico: máximo diario\n" + PLAIN,
+    "lists tagesmaxima": "Datum;Zeitreihe;Wert\n" + rows("{t:%F};Tagesmaxima;{q}"),
+    "has: W_cm": "date,W_cm\n" + rows("{t:%F},{q}"),
     "speak of 'maximum": "Statistic: maximum\n" + PLAIN,
     "speak of 'Storage": "Storage (hm3)\n" + WIDE + years(""),
     "Another table starts at line 26": PLAIN + "date,level\n" + rows("{t:%F},{q}", LATER),

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.cells import has_digit, is_number
 from hydrolib.records.formats.table import NoTable, Table, cell
 from hydrolib.records.formats.titles import station_name
@@ -16,7 +17,9 @@ from hydrolib.records.words import (
     MONTH_NUMBERS,
     fold,
     is_mean_flow,
+    is_natural,
     is_status,
+    names_series,
     nearest,
     plain,
     role,
@@ -26,6 +29,7 @@ from hydrolib.records.words import (
 )
 
 _NAMING = ("station", "code", "unknown")  # the roles of the columns that could name a series
+_GAUGE_CODE = re.compile(r"\d{3}|^(?![qvy]\d)[a-z]{1,3}\W?\d", re.IGNORECASE)  # but not quarter Q1 or year Y2
 
 
 def rows_where(table: Table, options: Options) -> Table:
@@ -135,7 +139,7 @@ def holds_codes(table: Table, column: int) -> bool:
 
 
 def _dividing(table: Table, free: Collection[int]) -> list[int]:
-    """The unexplained columns that tell apart the rows of one date, or else cut the table into blocks."""
+    """The unexplained columns that tell apart the rows of one date, or else name blocks of other series."""
     suspects = {i: table.filled_down(i) for i in free if _could_name_series(table, i)}
     if not suspects:
         return []
@@ -145,9 +149,7 @@ def _dividing(table: Table, free: Collection[int]) -> list[int]:
     if repeated and len(dates) - len(set(zip(dates, *suspects.values(), strict=True))) < 0.1 * repeated:
         gains = {i: len(set(zip(dates, cells, strict=True))) for i, cells in suspects.items()}
         return [i for i, gain in gains.items() if gain == max(gains.values())]
-    # After the dates, a column with blanks holds remarks, and not merged cells.
-    whole = [i for i in suspects if i < min(table.when.values()) or all(table.column(i))]
-    return [i for i in whole if _in_blocks(suspects[i], dates)]
+    return [i for i in suspects if _blocks(table, i) == "series"]
 
 
 def _could_name_series(table: Table, column: int) -> bool:
@@ -164,15 +166,30 @@ def _could_name_series(table: Table, column: int) -> bool:
     return 1 < len(values) <= len(table.rows) / 2 and not remarks
 
 
-def _in_blocks(cells: list[str], dates: list[tuple[str, ...]]) -> bool:
-    """Whether each value has one unbroken run of rows, and is not just the year or decade of its dates."""
-    if "" in cells or sum(1 for _ in groupby(cells)) > len(set(cells)):
-        return False
-    for text, date in zip(cells, dates, strict=True):
-        label, year = re.search(r"\d{4}", text), re.search(r"\d{4}", " ".join(date))
-        if not (label and year and -10 < int(label[0]) - int(year[0]) <= 1):
-            return True
-    return False
+def _blocks(table: Table, column: int) -> str | None:
+    """What a column's runs of one value mark: ``"series"``, ``"circumstances"``, or something ``"unclear"``.
+
+    None if the values do not come in runs, or only give the year or decade.
+    """
+    leading, cells = column < min(table.when.values()), table.filled_down(column)
+    values, runs = set(cells), sum(1 for _ in groupby(cells))
+    # After the dates, a column with blanks holds remarks, and not merged cells.
+    whole = all(cells if leading else table.column(column))
+    in_runs = runs == len(values) or (len(values) <= 12 and 12 * runs <= len(cells))
+    years = table.column(table.when.get("year", min(table.when.values())))
+    if not (whole and in_runs) or all(map(_labels_year, cells, years)):
+        return None
+    heading, coded = names_series(table.header[column]), all(map(_GAUGE_CODE.search, values))
+    if heading or (coded and heading is None) or any(map(is_mean_flow, values)):
+        return "series"
+    if heading is False:
+        return "unclear" if coded else "circumstances"
+    return None if runs > 3 * len(values) else "series" if leading else "unclear"
+
+
+def _labels_year(text: str, date: str) -> bool:
+    label, year = re.search(r"\d{4}", text), re.search(r"\d{4}", date)
+    return bool(label and year and -10 < int(label[0]) - int(year[0]) <= 1)
 
 
 def _variable_columns(table: Table, free: Collection[int]) -> list[int]:
@@ -217,6 +234,7 @@ def one_series(
             continue
         asked = [value for value in parts if len(value) > 2 and value == fold(str(options.column))]
         chosen = asked or [value for value in parts if is_mean_flow(meanings[value])]
+        chosen = [value for value in chosen if is_natural(meanings[value])] or chosen
         if not chosen and len(parts) == 1 and is_mean_flow(*meanings.values()) is None:
             chosen = list(parts) if "flow" in map(role, table.header) or "" in parts else []
         if len(chosen) != 1:
@@ -233,10 +251,27 @@ def one_series(
         labels.append(meanings[chosen[0]])
         if asked:
             break
+    _check_undivided(table, free, remarks)
+    return table, labels
+
+
+def _check_undivided(table: Table, free: Collection[int], remarks: Remarks) -> None:
+    """Refuse rows that a column still divides into series, and say which other blocks are joined."""
     for column in _dividing(table, free):
         heading, values = table.label(column), list(table.groups(column))
         raise InputError(
             f"The column {heading!r} divides the rows into {some(values, 12)}, which may be other series. "
             f'Choose one, as in --where "{heading}={values[0]}", or join them with --where "{heading}=all".'
         )
-    return table, labels
+    for column in free:
+        if _could_name_series(table, column) and (marks := _blocks(table, column)):
+            values = list(table.groups(column))
+            (remarks.warnings if marks == "unclear" else remarks.notes).append(
+                message(
+                    "The column {heading!r} divides the rows into {values}, which were read as one series. "
+                    'If they are not, choose one, as in --where "{heading}={value}".',
+                    heading=table.label(column),
+                    values=some(values),
+                    value=values[0],
+                )
+            )

@@ -11,7 +11,15 @@ import numpy as np
 from hydrolib.errors import InputError
 from hydrolib.messages import message
 from hydrolib.records.cells import has_digit, is_number, parse_numbers
-from hydrolib.records.dates import calendar_years, is_year, local_days, make_stamps, parse_dates, split_date
+from hydrolib.records.dates import (
+    calendar_years,
+    is_year,
+    local_days,
+    make_stamps,
+    parse_dates,
+    split_date,
+    time_of_day,
+)
 from hydrolib.records.files import Sheet
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, count, some
@@ -39,7 +47,7 @@ class Table:
     sheet: Sheet
     header: list[str]
     titles: list[str]  # the lines of text above and below
-    when: dict[str, int]  # the column of the "date", or of the "year", "month" and "day"
+    when: dict[str, int]  # the column of the "date", or of the "year", "month" and "day"; perhaps a "time"
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     remarks: Remarks = field(default_factory=Remarks)
@@ -98,22 +106,29 @@ class Table:
         return parse_numbers(cells, lines, remarks, options.decimal, habit)
 
     def stamps(self, options: Options, remarks: Remarks) -> np.ndarray:
-        """The date of each row."""
-        if "date" in self.when:
-            cells = self.column(self.when["date"])
-            stamps = parse_dates(cells, self.lines, options, remarks)
-            return local_days(stamps, f"{self.header[self.when['date']]} {cells[0]}", remarks)
-        labels = self.column(self.when["year"])
-        month = np.array([month_number(text) for text in self.column(self.when["month"])])
-        heading = self.header[self.when["year"]]
-        year = calendar_years(labels, month, _first_month(labels, month), heading, options, remarks)
-        return make_stamps(year, month, self.days())
+        """The date of each row, with its time if a column gives that."""
+        when = {part: self.column(column) for part, column in self.when.items()}
+        if "date" in when:
+            stamps = parse_dates(when["date"], self.lines, options, remarks)
+        elif "month" in when:
+            month = np.array([month_number(text) for text in when["month"]])
+            start, heading = _first_month(when["year"], month), self.header[self.when["year"]]
+            year = calendar_years(when["year"], month, start, heading, options, remarks)
+            stamps = make_stamps(year, month, self.days())
+        else:  # the days are counted through the year
+            years = np.array(when["year"], "datetime64[Y]")
+            stamps = years.astype("datetime64[D]") + self.days() - 1
+            stamps[stamps.astype(years.dtype) != years] = "NaT"
+        if "time" in when and stamps.dtype == "datetime64[D]":
+            stamps = stamps + np.array([time_of_day(text) for text in when["time"]], "timedelta64[s]")
+        example = [self.header[i] for i in self.when.values()] + when.get("date", [])[:1]
+        return local_days(stamps, " ".join(example), remarks)
 
     def days(self) -> np.ndarray | None:
-        """The day of the month of each row, if a column gives it; 0 where it is unreadable."""
+        """The number of the day of each row, if a column gives it; 0 where it is unreadable."""
         if "day" not in self.when:
             return None
-        matches = (re.fullmatch(r"(\d\d?)(?:[.,]0+)?", text) for text in self.column(self.when["day"]))
+        matches = (re.fullmatch(r"(\d{1,3})(?:[.,]0+)?", text) for text in self.column(self.when["day"]))
         return np.array([int(match[1]) if match else 0 for match in matches])
 
     def take_rows(self, start: int, is_dated: Callable[[list[str]], bool]) -> None:
@@ -222,24 +237,40 @@ def find_table(sheet: Sheet) -> Table:
     header += [""] * (max(when.values()) + 1 - len(header))
     table = Table(sheet, header, [sheet.text(row) for row in sheet.rows[:top]], when)
     table.take_rows(start, is_dated)
+    if _is_clock(table, after := max(when.values()) + 1):
+        table.when = when | {"time": after}
     if listed:
         table.remarks.notes.append(f"Above the table, {count(listed, 'dated line')} counted as titles.")
     return table
 
 
+def _is_clock(table: Table, column: int) -> bool:
+    """Whether a column holds times of day. Without a colon or a heading, 1200 must recur before a value."""
+    heading = cell(table.header, column)
+    if column >= len(table.header) - 1 or time_of_day(cell(table.rows[0], column)) is None:
+        return False
+    times = set(table.column(column))
+    recurs = not heading and len(times) <= min(len(table.rows) / 4, 96)
+    evident = recurs or ":" in min(times) or role(heading) in ("date", "aside")
+    return evident and None not in map(time_of_day, times)
+
+
 def _preamble(sheet: Sheet, when: dict[str, int], dated: list[bool]) -> int:
     """How many rows it takes to pass any dated list above the table, such as that of the gauge's zeros.
 
-    Text follows such a list, and its dates are far apart or spelt otherwise than the table's.
+    Text or a blank line follows such a list, and its dates are far apart or spelt otherwise than the table's.
     """
-    runs = [list(rows) for _, rows in groupby(range(len(dated)), dated.__getitem__)]
+    runs = [
+        list(rows)
+        for _, rows in groupby(range(len(dated)), lambda i: (dated[i], dated[i] and sheet.lines[i] - i))
+    ]
     body, first = max(runs, key=lambda run: len(run) * dated[run[0]]), min(when.values())
     end = 0
-    for run, below in pairwise(runs[: runs.index(body)]):
+    for run, below in pairwise(runs[: runs.index(body) + 1]):
         if not dated[run[0]]:
             continue
         above = sheet.rows[run[0] - 1] if run[0] else []
-        opens = any(_opens_table(sheet, i, first) and sheet.rows[i] != above for i in below)
+        opens = any(not dated[i] and _opens_table(sheet, i, first) and sheet.rows[i] != above for i in below)
         if _is_about_dates(cell(above, first)) and not opens:
             break
         both = Table(
@@ -247,7 +278,7 @@ def _preamble(sheet: Sheet, when: dict[str, int], dated: list[bool]) -> int:
         )
         timed = [":" in cell(sheet.rows[i], first) for i in (run[0], body[0])]
         listed = opens and len(above) > 1 and above[-1].endswith(":")  # under "valid from: height:"
-        if not (listed or timed[0] != timed[1] or _starts_sparsely(both, len(run))):
+        if not (listed or timed[0] != timed[1] or _starts_sparsely(both, len(run), 1.5 if opens else 10)):
             break
         end = run[-1] + 1
     return end
@@ -258,22 +289,25 @@ def _opens_table(sheet: Sheet, row: int, date: int) -> bool:
     return _is_about_dates(cell(sheet.rows[row], date)) or bool(_LABEL.fullmatch(sheet.text(sheet.rows[row])))
 
 
-def _starts_sparsely(table: Table, rows: int) -> bool:
+def _starts_sparsely(table: Table, rows: int, times: float) -> bool:
+    """Whether the first `rows` are dated that many `times` further apart than the rest."""
     try:
         steps = np.abs(np.diff(table.stamps(Options(), Remarks()).astype("datetime64[s]").astype(float)))
     except InputError:  # the whole column may yet settle the order of day and month
         return False
-    return len(steps) > rows and bool(np.median(steps[:rows]) > 10 * np.median(steps[rows:]) > 0)
+    return len(steps) > rows and bool(np.median(steps[:rows]) > times * np.median(steps[rows:]) > 0)
 
 
 def _date_columns(sheet: Sheet, sample: list[list[str]]) -> Iterator[dict[str, int]]:
     """The columns that may date the rows, likeliest first."""
     yield from _dates_by_content(sample)
-    yield from _dates_by_heading(sheet)
+    yield from _dates_by_heading(sheet, sample)
     yield from _dates_by_position(sample)
 
 
 def _is_dated(when: dict[str, int], row: list[str]) -> bool:
+    if when.keys() == {"year", "day"}:
+        return bool(re.fullmatch(r"\d{4}", cell(row, when["year"]))) and is_number(cell(row, when["day"]))
     if "date" not in when:
         year = cell(row, when["year"])
         return (not year or is_year(year)) and month_number(cell(row, when["month"])) > 0
@@ -294,7 +328,7 @@ def _dates_by_content(sample: list[list[str]]) -> list[dict[str, int]]:
     return [{"date": min(column for column, dates in found.items() if len(dates) >= 0.8 * most)}]
 
 
-def _dates_by_heading(sheet: Sheet) -> list[dict[str, int]]:
+def _dates_by_heading(sheet: Sheet, sample: list[list[str]]) -> list[dict[str, int]]:
     found: list[dict[str, int]] = []
     for row in sheet.rows[:HEAD]:
         columns: dict[str, int] = {}
@@ -304,6 +338,10 @@ def _dates_by_heading(sheet: Sheet) -> list[dict[str, int]]:
             found.insert(0, {part: columns[part] for part in ("year", "month", "day") if part in columns})
         elif "year" not in columns:
             found += [{"date": columns[part]} for part in ("date", "month", "day") if part in columns][:1]
+        elif "day" in columns and any(
+            re.fullmatch(r"[1-3]\d\d", cell(one, columns["day"])) for one in sample
+        ):
+            found.insert(0, {part: columns[part] for part in ("year", "day")})
     return found[:5]
 
 
@@ -329,7 +367,8 @@ def _dates_by_position(sample: list[list[str]]) -> list[dict[str, int]]:
 
     years = [column for column in range(4) if mostly(column, r"[12]\d{3}")]
     for year in years:
-        if year < 2 and is_month(year + 1) and any(cell(row, year + 2) for row in sample):
+        year_last = year >= 2 and (is_month(year - 1) or is_month(year - 2))
+        if not year_last and is_month(year + 1) and any(cell(row, year + 2) for row in sample):
             daily = mostly(year + 2, r"[0-3]?\d") and mostly(year + 3, r".+")
             return [{"year": year, "month": year + 1} | ({"day": year + 2} if daily else {})]
     for year in reversed(years):

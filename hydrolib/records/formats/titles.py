@@ -16,9 +16,10 @@ _QUANTITY = re.compile(
     re.IGNORECASE,
 )
 _STATION = r"station|site|esta[cç][aã]o|estaci[oó]n|posto|messstelle"
-_UNIT = r"units?(?: of measure)?|unidad(?:es?)?|unit[eé]|einheit"
+_UNIT = r"units?(?: of measure)?|unidad(?:es?)?|unit[eéà](?: di misura)?|einheit"
 _VARIABLE = (
-    r"param[eè]t(?:er|re)|par[aáâ]metro|vari[aá][bv]le?|vari[aá]vel|statistic|transformation|exportzeitreihe"
+    r"param[eè]t(?:er|re)|par[aáâ]metro|vari[aá][bv]le?|vari[aá]vel|statistic|esta[dt][ií]stic[oa]"
+    r"|transformation|exportzeitreihe"
 )
 
 

@@ -1,5 +1,6 @@
 """Values that no river gives: codes, false zeros, spikes, long runs and pasted stretches."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from hydrolib.records.screening.finding import Finding
 
 _MOST = 3  # findings of one kind
 _FEWEST_DISTINCT = 12  # values; in a coarser record, repeats mean nothing
+_SPELT_AS_CODE = re.compile(r"(\d)\1\1(?:\.?\1)*\.?\d")
 
 
 def step_of(flow: pd.Series) -> str:
@@ -26,7 +28,10 @@ def codes(flow: pd.Series) -> Iterator[Finding]:
     distinct, times = np.unique(values, return_counts=True)
     if len(distinct) < _FEWEST_DISTINCT:
         return
-    apart = distinct[1:] > np.where(times[1:] > 2, 2, 5) * distinct[:-1]
+    margin = np.where(times > 2, 2.0, 5.0)
+    # One spelt like 8888 or 9998 needs only to be clear of the floods.
+    margin[-_MOST:][[bool(_SPELT_AS_CODE.fullmatch(f"{value:.8g}")) for value in distinct[-_MOST:]]] = 1.1
+    apart = distinct[1:] > margin[1:] * distinct[:-1]
     above = 1 + np.flatnonzero(apart & (times[1:] > 1))
     # Up to two other codes, or spikes, may lie higher still.
     chosen = {
@@ -82,16 +87,18 @@ def false_zeros(flow: pd.Series) -> Iterator[Finding]:
 
 
 def spike(flow: pd.Series) -> Iterator[Finding]:
-    """One or two flows that dwarf all others."""
-    largest = flow[flow > 0].nlargest(24)
-    if len(largest) == 24 and (high := largest > 20 * largest.iloc[2]).any():
+    """One or two flows that dwarf all others, or in a long daily record the flows of one or two months."""
+    flowing = flow[flow > 0]
+    peaks = flowing.groupby(flowing.index.asfreq("M")).max()
+    largest = (peaks if len(peaks) >= 60 else flowing).nlargest(24)
+    if len(largest) == 24 and len(high := flowing[flowing > 20 * largest.iloc[2]]):
         said = message(
-            "Suspect peak on {date}: {value:,.6g} m³/s is over 20 times the third largest flow. It was kept; "
+            "Suspect peak on {date}: {value:,.6g} m³/s is over 20 times the third largest peak. It was kept; "
             "check it for a lost decimal mark.",
-            date=largest.index[0],
-            value=largest.iloc[0],
+            date=high.idxmax(),
+            value=high.max(),
         )
-        yield Finding("spike", largest.index[high].sort_values(), said)
+        yield Finding("spike", high.index, said)
 
 
 def long_runs(flow: pd.Series) -> Iterator[Finding]:
