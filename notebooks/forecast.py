@@ -88,7 +88,7 @@ ours = np.c_[flow[119:-1], usual[120:]] @ shares
 months = pd.period_range("2001-01", periods=240, freq="M")
 kernel = fit_kernel(Record.from_series(pd.Series(flow, months)))
 assert np.allclose(ours, kernel.months["forecast"].iloc[120:])
-print(f"Fitted: {shares[0]:.2f} of last month's flow carries over. The truth is 0.5.")
+print(f"Fitted: {shares[0]:.2f} of last month's flow carries over. We put in 0.5.")
 
 # %% [markdown]
 # ## Many futures at once

@@ -19,7 +19,6 @@ seed = 0
 import hashlib
 import platform
 from importlib.metadata import version
-from pathlib import Path
 
 import pandas as pd
 
@@ -46,11 +45,9 @@ page.table(
     "What built these pages.",
 )
 
-files: list[Path] = (
-    sorted((DATA / "stations").glob("*.csv"))
-    if page.published
-    else station_files(stations)
-)
+bundled = [*DATA.glob("stations/*.csv"), *DATA.glob("sites/*.csv")]
+bundled += DATA.glob("sites/*.toml")
+files = sorted(bundled) if page.published else station_files(stations)
 sums = [
     {"File": file.name, "SHA-256": hashlib.sha256(file.read_bytes()).hexdigest()}
     for file in files

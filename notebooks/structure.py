@@ -465,6 +465,7 @@ names["lag-one correlation of years"] = "Correlation between years"
 names["driest three years"] = "Mean of the driest three years (m³/s)"
 shown = {name: one.loc[list(names)].rename(names) for name, one in checks.items()}
 table = pd.concat(shown, names=["Station", "Statistic"]).drop(columns="median")
+table = table.map(lambda value: value if isinstance(value, bool) else number(value))
 caption = "The record against 1,000 traces. Low and high enclose 95% of the traces."
 page.table(table.rename(columns=str.capitalize), "check", caption)
 if thesis_case:

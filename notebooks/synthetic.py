@@ -123,8 +123,8 @@ assert np.allclose(recovered[1:], noise[0, 1:])
 #
 # Take a river without seasons, in steps of a year. Its mean flow is 1, and its *variability* $C_v$ is its
 # standard deviation over its mean. In {eq}`synthetic-flow` that calls for $\sigma^2 = \ln(1 + C_v^2)$ and
-# $\mu = -\sigma^2 / 2$. Move the slider: the noise stays the same, and so does the law of any single year.
-# Only the way that years follow one another changes.
+# $\mu = -\sigma^2 / 2$. Here is one life with $C_v = 0.3$. Move the slider: the noise stays the same, and
+# so does the law of any single year. Only the way that years follow one another changes.
 
 
 # %%

@@ -32,7 +32,7 @@ def for_jupyter(
 
     Links to the notebooks named in `beside` stay, and the others become words.
     """
-    numbers = {}
+    numbers: dict[str, str] = {}
     for page, notebook in notebooks.items():
         chapter = f"{edition.numbered.index(page) + 1}." if page in edition.numbered else ""
         prose = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]

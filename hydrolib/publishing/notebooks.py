@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from hydrolib.publishing.edition import Edition
-from hydrolib.publishing.processes import one_thread_each, socket_folder
+from hydrolib.publishing.processes import socket_folder
 
 YOUR_ANSWER = "your-answer"
 """The tag of the empty cells that students get in place of a solution."""
@@ -78,7 +78,6 @@ def execute(prepared: Path, executed: Path, folder: Path) -> str | None:
 
     os.environ.pop("MPLBACKEND", None)  # any backend but the kernel's own drops inline figures
     os.environ["JUPYTER_PATH"] = str(Path(sys.prefix, "share", "jupyter"))  # not a user's python3 kernel
-    one_thread_each()
     logging.disable(logging.WARNING)
     with socket_folder() as sockets:
         local = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 _MAX_WORKERS = 8  # each holds some hundreds of MB
+# The workers share the cores, so their linear algebra keeps to one thread.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _LONGEST_TEMP = 50  # a socket's path holds 103 bytes on macOS, and programs add to ours
 
@@ -23,11 +24,6 @@ def workers() -> int:
     """How many processes to run at once."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MAX_WORKERS)
-
-
-def one_thread_each() -> None:
-    """Keep the linear algebra of processes started from now on to one thread: they share the cores."""
-    os.environ.update(_ONE_THREAD)
 
 
 def socket_folder() -> tempfile.TemporaryDirectory[str]:
