@@ -18,6 +18,7 @@ from hydrolib.publishing import text
 
 LOCALES = {"en": "en_GB", "pt": "pt_BR", "es": "es"}
 CATALOGUES = Path(__file__).parent / "locales"
+_MAY_BE_DATES = ("dates", "months", "items", "first", "last")  # other text may be a user's
 _ISO_DATES = re.compile(r"(?:\d{4}-(?:0[1-9]|1[0-2])(?:-[0-3]\d)?(?:, |$))+")  # from `remarks.some`
 
 
@@ -100,7 +101,7 @@ class Language:
                 parts.append(str(Formatter().convert_field(value, conversion)))
             elif isinstance(value, pd.Period):
                 parts.append(self._date(value))
-            elif name != "name" and type(value) is str and _ISO_DATES.fullmatch(value):
+            elif name in _MAY_BE_DATES and type(value) is str and _ISO_DATES.fullmatch(value):
                 parts.append(", ".join(self._date(pd.Period(iso)) for iso in value.split(", ")))
             else:  # a whole number without a format may be a year or a line
                 parts.append(self(value, spec or "d" * hasattr(value, "__index__")))

@@ -46,7 +46,7 @@ class Quantity:
     spec: str = ""
 
     def __call__(self, value: float) -> str:
-        return f"{self.number(value)}\N{NO-BREAK SPACE}{self.say(self.unit.name)}"
+        return f"{self.number(value)} {self.say(self.unit.name)}".replace(" ", "\N{NO-BREAK SPACE}")
 
     def number(self, value: float) -> str:
         shown = self.unit(value) if self.spec else float(f"{self.unit(value):.{_MOST_DIGITS}g}")

@@ -257,7 +257,8 @@ if study.energy:
         [_("Firm energy"), power(found.firm_mw), power(found.design_firm_mw)],
         [_("Mean energy"), power(found.mean_mw), power(found.design_mean_mw)],
     ]
-    on_both(_("Energy, as mean power"), rows)
+    futures = _("In the futures; firm at a {risk} risk", **accepted)
+    on_both(_("Energy, as mean power"), rows, futures=futures)
 
 # %% [markdown]
 # ## What it rests on
