@@ -66,8 +66,8 @@ page.table(
 # ## The errors that change an answer
 #
 # Most differences from print change nothing that matters. These errors of method do. The ledger
-# rebuilds a table by the source's own method, so a cell can *match* and still be wrong. The library
-# avoids each error, and the linked page shows both results.
+# rebuilds a table by the source's own method, so a cell can *match* and still be wrong. The linked
+# page shows the result with and without the error.
 
 # %% tags=["remove-input"]
 in_thesis = sum(error.source == "thesis" for error in METHOD_ERRORS)
@@ -126,9 +126,10 @@ page.say(
 # | mismatch | differs and is not listed, or is listed and no longer differs |
 #
 # An erratum is demonstrated in one of two ways. For an error, recomputing the table with that error
-# must give the print, with no number tuned to that table. For a slip, the intended number must match the
-# recomputation and be one typing fault from the print. A fault in the last digit alone is only
-# *consistent*, since any small error looks like one. In a short number a slip can still pass by chance.
+# must give the print, with no number tuned to that table; rows printed out of place count here. For a
+# slip, the intended number must match the recomputation and be one typing fault from the print. A fault
+# in the last digit alone is only *consistent*, since any small error looks like one. In a short number a
+# slip can still pass by chance.
 #
 # Two kinds of agreement are weaker than they look. A sampling band can be wide: those of the capacities
 # in [Tables 28 and 29](replication/thesis_synthetic.ipynb) mostly span a factor of 4 or 5. And where a
@@ -145,18 +146,11 @@ for source, title in TITLES.items():
         f"{title}: every table and figure.",
         fold=f"{len(own)} tables and figures, and where each is rebuilt",
     )
-    differing = ledger_tables.differences(own)
-    if len(differing):
-        causes = ledger_tables.causes(differing)
+    causes = ledger_tables.causes(ledger_tables.differences(own))
+    if len(causes):
         page.table(
             causes,
             f"{source}-causes",
-            f"{title}: why cells differ.",
+            f"{title}: why cells differ. Each item's own page marks the cells.",
             fold="Why cells differ",
-        )
-        page.table(
-            differing.drop(columns="Reason"),
-            f"{source}-cells",
-            f"{title}: the cells that differ.",
-            fold=f"The {plural(len(differing), 'cell')} that differ, one by one",
         )

@@ -12,7 +12,7 @@ from hydrolib.publishing.ledger_tables import agreement_sentence, cell_counts
 from hydrolib.publishing.stations import Station
 from hydrolib.publishing.tables import csv_table
 from hydrolib.publishing.text import listing, literal, number, plural
-from hydrolib.replication.ledger import Entry, all_items, check
+from hydrolib.replication.ledger import Entry, check, items_on
 from hydrolib.replication.method_errors import METHOD_ERRORS
 from hydrolib.replication.sources import anchor_id, item_name
 from hydrolib.replication.tally import tally
@@ -37,7 +37,7 @@ class ReplicationPage(Chapter):
 
     def __init__(self, name: str, stations: Station | Sequence[Station]) -> None:
         super().__init__(name, STATIONS)
-        self.entries = {(i.kind, i.number): check(i) for i in all_items() if i.page == name}
+        self.entries = {(i.kind, i.number): check(i) for i in items_on(name)}
         self._waiting = set(self.entries)
         self._notes: set[str] = set()
         if not isinstance(stations, list | tuple) or tuple(stations) != STATIONS:

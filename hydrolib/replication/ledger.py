@@ -225,6 +225,11 @@ def _judge(
     return "erratum", erratum["reason"]
 
 
+def items_on(page: str) -> list[Item]:
+    """The items of one replication page, which is named after the module that holds them."""
+    return import_module(f"{replication.__name__}.{page.replace('thesis_', 'thesis.')}").ITEMS
+
+
 def all_items() -> list[Item]:
     """The `ITEMS` of every module of this package, in the order of the sources."""
     modules = pkgutil.walk_packages(replication.__path__, f"{replication.__name__}.")

@@ -1,4 +1,4 @@
-"""The sources' errors of method that change an answer. The library avoids each."""
+"""The sources' errors of method that change an answer."""
 
 from typing import NamedTuple
 

@@ -14,21 +14,22 @@ stations = ["tres-marias", "salto-osorio"]
 #
 # Section 4.7 compares the four methods, and chapter V draws five conclusions. They print no table or
 # figure of their own. This page traces each conclusion to the tables behind it. Whether it is *true* is
-# tested in [the lesson that compares the methods](../comparison.ipynb).
+# tested in [the lesson that compares the methods](../comparison.ipynb). Here the stations are always the
+# thesis' own.
 
 # %% tags=["remove-input"]
 import numpy as np
 import pandas as pd
 
 from hydrolib import deficit_distribution, sequent_peak
-from hydrolib.publishing.replication_page import ReplicationPage
+from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import number, percent
 from hydrolib.replication.ledger import all_items, check, printed_table
 from hydrolib.replication.tally import tally
-from hydrolib.replication.thesis.conventions import volumes_m3
+from hydrolib.replication.thesis.conventions import STATIONS, volumes_m3
 from hydrolib.replication.thesis.moran import annual_laws
 
-page = ReplicationPage("thesis_comparison", stations)
+page = Chapter("thesis_comparison", STATIONS)
 tables = {
     int(i.number): i for i in all_items() if (i.source, i.kind) == ("thesis", "table")
 }

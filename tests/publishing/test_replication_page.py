@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 from hydrolib.publishing import chapter, replication_page
 from hydrolib.publishing.cell_grid import html_tables
 from hydrolib.publishing.replication_page import ReplicationPage
-from hydrolib.replication.ledger import all_items, check
+from hydrolib.replication.ledger import all_items, check, items_on
 from hydrolib.resources import ROOT
 
 ITEMS = {(item.source, item.name): item for item in all_items()}
@@ -59,7 +59,7 @@ def test_the_verdict_is_counted_from_the_ledger(shown, monkeypatch):
 
     item = ITEMS["thesis", "Table 27"]
     broken = replace(item, compute=lambda: pd.DataFrame(item.compute() * float("nan")))
-    monkeypatch.setattr(replication_page, "all_items", lambda: [broken])
+    monkeypatch.setattr(replication_page, "items_on", lambda page: [broken])
     page = ReplicationPage("thesis_sequent_peak", PUBLISHED)
     page.verdict("Fine.")
     page.printed_table(27, "A table.")
@@ -86,4 +86,5 @@ def test_a_page_must_show_each_item_once(shown):
 def test_each_item_has_a_page_that_ends_by_checking_for_it(name):
     cells = jupytext.read(ROOT / "notebooks" / "replication" / f"{name}.py").cells
     assert f'ReplicationPage("{name}", stations)' in cells[2].source
+    assert {item.page for item in items_on(name)} == {name}
     assert "page.references(" in cells[-1].source

@@ -178,9 +178,7 @@ def _row_of_ones(row: str, column: str) -> bool:
 
 
 def _figure(number: int, title: str) -> Item:
-    return Item(
-        "thesis", "figure", str(number), title, "thesis_moran", note=_ROUNDED
-    )
+    return Item("thesis", "figure", str(number), title, "thesis_moran", note=_ROUNDED)
 
 
 ITEMS = [
