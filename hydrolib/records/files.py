@@ -38,11 +38,11 @@ _OTHER_FILES = {
     b"\x00\x01\x00\x00Standard": "an Access database",
 }
 _MARKUP = {
-    "JSON": re.compile(r'\s*(?:\{\s*"|\[\s*[\[{])'),
+    "JSON": re.compile(r'[\s\ufeff]*(?:\{\s*"|\[\s*[\[{])'),
     "a web page (HTML)": re.compile(
-        r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|table|meta)", re.IGNORECASE
+        r"[\s\ufeff]*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|table|meta)", re.IGNORECASE
     ),
-    "XML": re.compile(r"\s*<(?:\?xml|[\w:]+(?:\s[^>]*=|>\s*<))"),
+    "XML": re.compile(r"[\s\ufeff]*<(?:\?xml|[\w:]+(?:\s[^>]*=|>\s*<))"),
 }
 # Bytes that are not UTF-8 are read as Windows' superset of Latin-1.
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
@@ -125,9 +125,7 @@ class _Unpacker:
             yield Sheet(name, problem=f"This is {kind}. Save the table as CSV or .xlsx.")
         elif (text := _decode(content)) is None:
             yield Sheet(name, binary=content)
-        elif kind := next(
-            (kind for kind, start in _MARKUP.items() if start.match(text[:500].lstrip("\ufeff"))), None
-        ):
+        elif kind := next((kind for kind, start in _MARKUP.items() if start.match(text[:500])), None):
             problem = (
                 f"This is {kind}, not a table. Download the series as CSV (from USGS, put f=csv in the "
                 "address), or open the file in a spreadsheet and save it as CSV."

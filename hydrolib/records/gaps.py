@@ -15,6 +15,11 @@ MONTH_RULES = {
 GAP_RULES = {"auto": SHORT_GAP, "fill": np.inf, "longest": 0, "refuse": 0}
 
 
+def step_of(flow: pd.Series) -> str:
+    """``"day"`` or ``"month"``."""
+    return "day" if flow.index.freqstr == "D" else "month"
+
+
 def runs(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Where each run of true values starts, and one past where it ends."""
     edges = np.flatnonzero(np.diff(np.concatenate([[False], mask, [False]])))

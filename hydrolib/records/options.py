@@ -74,10 +74,10 @@ def conditions(where: Where | None) -> tuple[tuple[str, str], ...]:
             for heading, values in where.items()
             for value in (values if isinstance(values, list | tuple) else [values])
         ]
+    elif isinstance(where, str) or not isinstance(where, Iterable):
+        where = [where] if where else []
     pairs = []
-    for text in (
-        where if isinstance(where, Iterable) and not isinstance(where, str) else filter(None, [where])
-    ):
+    for text in where:
         heading, equals, value = str(text).partition("=")
         if not (heading.strip() and equals):
             raise InputError(f"--where takes COLUMN=VALUE, such as PARAM=1, not {text!r}.")

@@ -10,7 +10,7 @@ import pandas as pd
 from hydrolib.errors import InputError, TooShort
 from hydrolib.messages import message
 from hydrolib.records.calendar import hm3_per_m3s
-from hydrolib.records.gaps import GAP_RULES, MONTH_RULES, fill_gaps, longest_stretch, monthly_means
+from hydrolib.records.gaps import GAP_RULES, MONTH_RULES, fill_gaps, longest_stretch, monthly_means, step_of
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import count, gap_warnings, month_notes, size_warnings, some, stray_warnings
 from hydrolib.records.screening import Finding, screen
@@ -120,7 +120,7 @@ class Record:
     @property
     def step(self) -> str:
         """``"day"`` or ``"month"``."""
-        return "day" if self.flow.index.freqstr == "D" else "month"
+        return step_of(self.flow)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

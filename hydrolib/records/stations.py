@@ -61,17 +61,15 @@ def _file_stations(path: Path, sheets: list[Sheet], options: Options) -> list[St
     # An agency's download also holds stages and gaugings, and a workbook may have a sheet of rainfall.
     found = [pair for pair in found if pair[1].agency] or found
     found = [pair for pair in found if role(pair[0].name) not in ("rain", "not flow")] or found
-    names = (
-        _post_names(path, sheets) if any(sheet.binary or sheet.separator == " " for sheet in sheets) else {}
-    )
+    is_deck = any(sheet.binary or sheet.separator == " " for sheet in sheets)
+    names = _post_names(path, sheets) if is_deck else {}
     codes = Counter(station.code for _, station in found)
     stations = []
     for sheet, station in found:
         code = station.code
         if len(found) > 1 and (code is None or codes[code] > 1):
-            code = " ".join(
-                filter(None, [PurePath(sheet.name).stem if sheet.separator else sheet.name, code])
-            )
+            part = PurePath(sheet.name).stem if sheet.separator else sheet.name
+            code = f"{part} {code or ''}".strip()
         name = station.name or (names.get(code or "") if station.agency else None)
         said = Remarks()
         for lost, fault in [] if station.agency else faults:

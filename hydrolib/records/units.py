@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.errors import InputError
+from hydrolib.records.gaps import step_of
 from hydrolib.records.words import fold
 
 _DAY = 86_400
@@ -80,7 +81,7 @@ class Unit:
                 f"The flow is in {self.name}, which needs the basin's area to become m³/s. Give it in km² "
                 "with --area, or correct the unit with --unit."
             )
-        time = self.time or ("day" if values.index.freqstr == "D" else "month")
+        time = self.time or step_of(values)
         seconds = values.index.days_in_month.to_numpy() * float(_DAY) if time == "month" else _TIMES[time][1]
         return values * (self.m3 * (area if self.per_km2 and area else 1) / seconds)
 
@@ -96,9 +97,8 @@ def find_unit(text: str) -> Unit | None:
         text = re.sub(pattern, replacement, text)
     for match in _UNIT.finditer(text):
         factor, *spelt, specific = match.groups()
-        amount, time, *_ = [name for name, word in zip([*_AMOUNTS, *_TIMES], spelt, strict=True) if word] + [
-            ""
-        ]
+        names = [name for name, word in zip([*_AMOUNTS, *_TIMES], spelt, strict=True) if word]
+        amount, time = names[0], "".join(names[1:])
         if not time and {"l", "lt"} & set(spelt):
             continue  # an initial, not a litre
         before, after = text[: match.start()], text[match.end() :]

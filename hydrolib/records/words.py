@@ -32,11 +32,10 @@ _EXTREMES = _words(
     "max maximum maximo maxima maximos maximas maximal maximale minimal minimale massima massimo"
 )
 MEANS = _words("mean average avg media medias medio medios med promedio prom moyen moyenne mittel")
-_TOTALS = _words(
+_SUMMARY = MEANS | _EXTREMES | _words(
     "total totals totais totales subtotal sum soma suma median mediana mlt annual anual std stdev sd desvio "
     "desviacion dp cv count"
-)
-_SUMMARY = _TOTALS | MEANS | _EXTREMES
+)  # fmt: skip
 _STEPS = _words("daily monthly diario diaria mensal mensual tages monats value valor")
 _FILLERS = _words("de da do del of the no nu nr num number numero n")
 _WATER_YEAR = _words("water wy hydrological hydrologic hydro hidrologico hidro hid")
@@ -201,7 +200,7 @@ def is_natural(heading: str) -> bool:
 
 
 def is_status(text: str) -> bool:
-    """Whether a cell says how far its row has been checked."""
+    """Whether a cell says how far its row has been checked, or how good it is."""
     return set(tokens(text)) <= _STATUS
 
 
@@ -233,6 +232,11 @@ def nearest(wanted: str, choices: Sequence[str]) -> list[str]:
 def is_summary(text: str) -> bool:
     """Whether a label announces a total, a mean or the like."""
     return not _SUMMARY.isdisjoint(tokens(text))
+
+
+def is_about_dates(heading: str) -> bool:
+    """Whether a heading names a date, or a part of one."""
+    return role(heading) in ("date", "year", "month", "day")
 
 
 def is_water_year(heading: str) -> bool:

@@ -137,6 +137,7 @@ def test_a_table_that_explains_itself_needs_no_option(file, kind):
         PLAIN.replace("\n2001-02", "\n# Note: the gauge moved\n2001-02"),
         PLAIN.replace("\n2002-01", "\nDate,Discharge\n2002-01"),
         years("7,"),
+        f"Source,{WIDE}" + years("yearbook,", FLOWS[:12]) + years("logger,", FLOWS[12:]),
         rows("7,{t.day},{t.month},{t.year},{q}"),
         rows("7,{t.month},{t.year},{q}"),
         rows("Rio Verde;123;{t:%Y;%m};{q}"),
@@ -318,6 +319,11 @@ UNSETTLED = {
         "--where",
         "--where ref=1 --where run=x",
     ),
+    "two units": (
+        "date,flow,unit\n" + rows("{t:%F},{q},m3/s") + rows("{t:%F},{q},l/s", LATER),
+        "l/s and m3/s.*--where",
+        "--where unit=m3/s",
+    ),
     "unknown codes": (
         "param,date,value\n" + rows("7,{t:%F},{q}\n8,{t:%F},1.5"),
         "lists 7, 8",
@@ -402,6 +408,12 @@ def test_any_run_of_nines_is_missing(file, code):
 def test_nines_that_the_river_could_reach_are_flows(file, flood, scale):
     flows = (FLOWS * scale).mask(MONTHS == "2001-03", flood)
     assert_flows(read_record(file("date,flow\n" + rows("{t:%F},{q}", flows))), flows)
+
+
+@pytest.mark.parametrize("other", ["m", "l/s"])
+def test_one_unit_forced_on_rows_of_two_is_not_silent(file, other):
+    text = "date,value,unit\n" + rows("{t:%F},{q},m3/s") + rows("{t:%F},{q}," + other, LATER)
+    assert "as --unit asks" in read_record(file(text), unit="m3/s").warnings[0]
 
 
 def test_an_assumed_unit_is_on_the_answer(file):

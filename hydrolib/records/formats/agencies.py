@@ -7,8 +7,9 @@ from hydrolib.errors import InputError
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats import ons
 from hydrolib.records.formats.grdc import grdc_station
+from hydrolib.records.formats.locate import find_table
 from hydrolib.records.formats.long import Layout, long_stations
-from hydrolib.records.formats.table import HEAD, Table, cell, find_table
+from hydrolib.records.formats.table import HEAD, Table, cell
 from hydrolib.records.formats.titles import stated
 from hydrolib.records.options import Options
 from hydrolib.records.series import Station

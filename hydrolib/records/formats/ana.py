@@ -51,9 +51,8 @@ def _read(table: Table, options: Options) -> Reading:
     months = table.stamps(replace(options, date_order="dmy") if firsts else options, Remarks())
     months = months.astype("datetime64[M]")
     habit = "point" if table.sheet.separator == "," else "comma"
-    days = table.numbers([table.header.index(day) for day in _DAYS], options, remarks, habit)[0].reshape(
-        -1, 31
-    )
+    columns = [table.header.index(day) for day in _DAYS]
+    days = table.numbers(columns, options, remarks, habit)[0].reshape(-1, 31)
     monthly_only = np.isnan(days).all() and "media" in table.header
     if monthly_only:
         remarks.notes.append("The file has no daily values, so its monthly means were used.")

@@ -157,13 +157,10 @@ def _counts_rows(table: Table, column: int) -> bool:
 def _read(
     table: Table, roles: list[str], column: int, free: list[int], options: Options, layout: Layout
 ) -> Reading:
-    remarks, heading = table.new_remarks(), table.header[column]
-    table, labels = one_series(table, free, options, remarks)
+    table, labels = one_series(table, free, options)
+    remarks, heading = table.remarks, table.header[column]
     headed = roles[column] == "flow" or bool(labels) or bool((unit := find_unit(heading)) and unit.time)
     refuse_other_variable(table.titles, options, headed)
-    labels.append(heading)
-    if not cell(table.header, column + 1) and find_unit(cell(table.rows[0], column + 1)):
-        labels += [f"({text})" for text in set(table.column(column + 1)) if text]
     if len(table.header) > len(table.when) + 1 and heading != "flow":
         remarks.notes.append(f"The flow is the column {table.label(column)!r}.")
     if options.column is None and is_natural(heading) and roles.count("flow") > 1:
@@ -171,23 +168,20 @@ def _read(
             "The natural flow was preferred to the table's other flows. --column takes those."
         )
 
-    reading = read_columns(table, [column], table.stamps(options, remarks), labels, remarks, options, layout)
+    reading = read_columns(
+        table, [column], table.stamps(options, remarks), [*labels, heading], options, layout
+    )
     rains = [i for i, found in enumerate(roles) if found == "rain" and i != column]
     if rains:
-        reading.rain = _rain(table, rains[0], options, layout, remarks)
+        reading.rain = _rain(table, rains[0], options, layout)
     return reading
 
 
 def read_columns(
-    table: Table,
-    columns: list[int],
-    stamps: np.ndarray,
-    labels: list[str],
-    remarks: Remarks,
-    options: Options,
-    layout: Layout,
+    table: Table, columns: list[int], stamps: np.ndarray, labels: list[str], options: Options, layout: Layout
 ) -> Reading:
     """The flows in these columns, row after row. `labels` are the texts that may name their unit."""
+    remarks = table.remarks
     values, marks = table.numbers(columns, options, remarks, layout.decimal)
     # An agency ends every line; a person may not, but fills the row.
     if table.stops_by(max(columns)) and (layout.agency or len(table.rows[-1]) < len(table.header)):
@@ -197,8 +191,6 @@ def read_columns(
                 line=table.lines[-1],
             )
         )
-    for i in (i for i, text in enumerate(table.header) if role(text) == "unit"):
-        marks += [f"({text})" for text in set(table.column(i)) if text]
     for label in labels:
         if is_mean_flow(label) is False:  # it took an option to come this far
             remarks.warnings.append(
@@ -206,7 +198,8 @@ def read_columns(
                     "{label!r} was read as mean flow, as asked, but seems to be something else.", label=label
                 )
             )
-    unit = flow_unit(labels + marks, [] if layout.unit else table.titles, options, remarks)
+    titles = [] if layout.unit else table.titles
+    unit = flow_unit(labels + marks + _unit_cells(table, columns[-1]), titles, options, remarks)
     unit = unit or (parse_unit(layout.unit) if layout.unit else None)
     if not (unit or options.unit) and {"volume", "volumen", "vol"} & set(tokens(" ".join(labels))):
         raise InputError("The values are volumes, and no unit is stated. Set it with --unit, such as hm3.")
@@ -214,8 +207,16 @@ def read_columns(
     return Reading(layout.format, stamps, values, lines, remarks, unit, area=area, later_wins=layout.agency)
 
 
-def _rain(table: Table, column: int, options: Options, layout: Layout, remarks: Remarks) -> np.ndarray | None:
-    heading = table.header[column]
+def _unit_cells(table: Table, flow: int) -> list[str]:
+    """The units in any column of units. One without a heading follows the flows."""
+    columns = [i for i, text in enumerate(table.header) if role(text) == "unit"]
+    if not cell(table.header, flow + 1) and find_unit(cell(table.rows[0], flow + 1)):
+        columns.append(flow + 1)
+    return [f"({text})" for i in columns for text in set(table.column(i)) if text]
+
+
+def _rain(table: Table, column: int, options: Options, layout: Layout) -> np.ndarray | None:
+    remarks, heading = table.remarks, table.header[column]
     try:
         rain, _ = table.numbers([column], options, Remarks(), layout.decimal)
     except InputError as error:
@@ -246,9 +247,8 @@ def spread_over_days(months: np.ndarray) -> np.ndarray:
 def _read_days(
     table: Table, columns: list[int], free: list[int], options: Options, layout: Layout
 ) -> Reading:
-    remarks = table.new_remarks()
-    table, labels = one_series(table, free, options, remarks)
+    table, labels = one_series(table, free, options)
     refuse_other_variable([*table.titles, table.header[columns[0]]], options, bool(labels))
-    stamps = spread_over_days(table.stamps(options, remarks))
+    stamps = spread_over_days(table.stamps(options, table.remarks))
     layout = replace(layout, format="table, a row per month and a column per day")
-    return read_columns(table, columns, stamps, labels, remarks, options, layout)
+    return read_columns(table, columns, stamps, labels, options, layout)

@@ -11,7 +11,7 @@ from hydrolib.records.cells import has_digit, is_number
 from hydrolib.records.formats.table import NoTable, Table, cell
 from hydrolib.records.formats.titles import station_name
 from hydrolib.records.options import Options
-from hydrolib.records.remarks import Remarks, some
+from hydrolib.records.remarks import some
 from hydrolib.records.series import Station
 from hydrolib.records.words import (
     MONTH_NUMBERS,
@@ -220,10 +220,9 @@ def _meaning(table: Table, column: int, value: str) -> str:
     return legend[1].strip().removeprefix("and ") if legend else spell_code(table.header[column], value)
 
 
-def one_series(
-    table: Table, free: Collection[int], options: Options, remarks: Remarks
-) -> tuple[Table, list[str]]:
-    """The rows of one station that hold its mean flow, and the words that name their variable."""
+def one_series(table: Table, free: Collection[int], options: Options) -> tuple[Table, list[str]]:
+    """The rows that hold a station's mean flow, with remarks of their own, and their variable in words."""
+    table = replace(table, remarks=table.new_remarks())
     labels: list[str] = []
     for column in _variable_columns(table, free):
         heading = table.label(column)
@@ -246,16 +245,16 @@ def one_series(
                 f'--where "{heading}={(chosen or list(parts))[0]}".'
             )
         if len(parts) > 1:
-            remarks.notes.append(f"Only the rows whose {heading!r} is {chosen[0]!r} were used.")
+            table.remarks.notes.append(f"Only the rows whose {heading!r} is {chosen[0]!r} were used.")
         table = parts[chosen[0]]
         labels.append(meanings[chosen[0]])
         if asked:
             break
-    _check_undivided(table, free, remarks)
+    _check_undivided(table, free)
     return table, labels
 
 
-def _check_undivided(table: Table, free: Collection[int], remarks: Remarks) -> None:
+def _check_undivided(table: Table, free: Collection[int]) -> None:
     """Refuse rows that a column still divides into series, and say which other blocks are joined."""
     for column in _dividing(table, free):
         heading, values = table.label(column), list(table.groups(column))
@@ -266,7 +265,7 @@ def _check_undivided(table: Table, free: Collection[int], remarks: Remarks) -> N
     for column in free:
         if _could_name_series(table, column) and (marks := _blocks(table, column)):
             values = list(table.groups(column))
-            (remarks.warnings if marks == "unclear" else remarks.notes).append(
+            (table.remarks.warnings if marks == "unclear" else table.remarks.notes).append(
                 message(
                     "The column {heading!r} divides the rows into {values}, which were read as one series. "
                     'If they are not, choose one, as in --where "{heading}={value}".',

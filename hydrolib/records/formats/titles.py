@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.options import Options
 from hydrolib.records.remarks import Remarks, some
 from hydrolib.records.units import POWER, Unit, find_unit, other_measure, states_a_unit
@@ -83,17 +84,34 @@ def flow_unit(labels: list[str], titles: list[str], options: Options, remarks: R
             remarks.notes.append(
                 f"The unit, {next(iter(units)).name}, is taken from the text around the table."
             )
-    if options.unit is None and unknown and (measure := other_measure(unknown[0])):
-        raise InputError(
-            f"The file gives {unknown[0][:80]!r}, and {measure} do not measure a flow. Download the "
-            "discharge, or choose it with --column or --where. If the label is wrong, set --unit."
-        )
-    if options.unit is None and unknown:
-        raise InputError(f"{unknown[0][:80]!r} does not give the flows a known unit. Set it with --unit.")
-    if options.unit is None and len(units) > 1:
-        names = " and ".join(sorted(unit.name for unit in units))
-        raise InputError(f"The file names more than one unit, {names}. If all flows share one, set --unit.")
+    if unknown or len(units) > 1:
+        _refuse_or_override(unknown, sorted(unit.name for unit in units), options, remarks)
     return units.pop() if len(units) == 1 else None
+
+
+def _refuse_or_override(unknown: list[str], names: list[str], options: Options, remarks: Remarks) -> None:
+    """Only ``--unit`` gets past labels with an `unknown` unit, or with the `names` of several."""
+    measure = other_measure(unknown[0]) if unknown else None
+    if options.unit is None:
+        if measure:
+            raise InputError(
+                f"The file gives {unknown[0][:80]!r}, and {measure} do not measure a flow. Download the "
+                "discharge, or choose it with --column or --where. If the label is wrong, set --unit."
+            )
+        if unknown:
+            raise InputError(f"{unknown[0][:80]!r} does not give the flows a known unit. Set it with --unit.")
+        raise InputError(
+            f"The file names more than one unit, {' and '.join(names)}. Choose the rows of one with --where "
+            "or, if all flows share one, set --unit."
+        )
+    if measure or len(names) > 1:
+        remarks.warnings.append(
+            message(
+                "The file says {said}, but {used} was used, as --unit asks.",
+                said=some(names + unknown),
+                used=options.unit,
+            )
+        )
 
 
 def _is_other_unit(text: str) -> bool:

@@ -17,7 +17,7 @@ from hydrolib.records.formats.table import HEAD, Table, cell
 from hydrolib.records.formats.titles import refuse_other_variable
 from hydrolib.records.options import Options
 from hydrolib.records.series import Reading, Station
-from hydrolib.records.words import MONTH_NUMBERS, is_summary, month_number, role, tokens
+from hydrolib.records.words import MONTH_NUMBERS, is_summary, month_number, names_series, role, tokens
 
 _LAYOUT = Layout("table, year by month")
 _INITIALS = ("jfmamjjasond", "efmamjjasond")
@@ -57,7 +57,8 @@ def _name_blocks(table: Table, label: int) -> None:
 
 
 def _is_text(table: Table, column: int) -> bool:
-    return column < table.when["year"] and not any(map(is_number, table.column(column)))
+    could_name = column < table.when["year"] and names_series(table.header[column]) is not False
+    return could_name and not any(map(is_number, table.column(column)))
 
 
 def _months(row: list[str]) -> dict[int, int]:
@@ -218,8 +219,7 @@ def _check_fit(table: Table, months: dict[int, int]) -> None:
 
 def read_months(table: Table, months: dict[int, int], options: Options, layout: Layout = _LAYOUT) -> Reading:
     """The flows of a table with a row per year. `months` gives the month of each column."""
-    remarks = table.new_remarks()
-    table, variable = one_series(table, _labels(table, months), options, remarks)
+    table, variable = one_series(table, _labels(table, months), options)
     table = replace(table, titles=[*table.titles, *table.header[: min(months)]])
     refuse_other_variable(table.titles, options, "flow" in map(role, variable))
     order = list(months.values())
@@ -227,8 +227,8 @@ def read_months(table: Table, months: dict[int, int], options: Options, layout: 
     month = np.tile(order, len(table.rows))
     labels = [label for label in table.column(table.when["year"]) for _ in months]
     heading = table.header[table.when["year"]]
-    year = calendar_years(labels, month, order[0] if in_order else 1, heading, options, remarks)
+    year = calendar_years(labels, month, order[0] if in_order else 1, heading, options, table.remarks)
     days = table.days()
     stamps = make_stamps(year, month, None if days is None else np.repeat(days, 12))
     headings = variable + [table.header[i] for i in months]
-    return read_columns(table, list(months), stamps, headings, remarks, options, layout)
+    return read_columns(table, list(months), stamps, headings, options, layout)

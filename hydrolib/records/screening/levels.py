@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.messages import message
+from hydrolib.records.gaps import step_of
 from hydrolib.records.screening.finding import Finding, rounded
 
 _PERSISTENCE = 0.6  # of monthly anomalies; it sets how much a sharp edge counts against a long stay
@@ -69,7 +70,7 @@ def level_shifts(flow: pd.Series) -> Iterator[Finding]:
 
     for shift, kind in zip(shifts, kinds, strict=True):
         start, stop = np.searchsorted(month_of, [shift.start, shift.stop])
-        if kind == "unit" and flow.index.freqstr == "D":
+        if kind == "unit" and step_of(flow) == "day":
             start, stop = _day_of_jump(logs, start, shift.size), _day_of_jump(logs, stop, -shift.size)
         yield _finding(kind, flowing.index[start:stop], float(np.exp(shift.size)))
 

@@ -7,10 +7,9 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hydrolib.messages import message
-from hydrolib.records.gaps import runs
+from hydrolib.records.gaps import runs, step_of
 from hydrolib.records.remarks import count
 from hydrolib.records.screening.finding import Finding, rounded
-from hydrolib.records.screening.values import step_of
 
 _FEWEST_YEARS = 3
 _NARROW = 1.25  # the largest over the smallest of a row of annual peaks that look held down

@@ -7,18 +7,13 @@ import numpy as np
 import pandas as pd
 
 from hydrolib.messages import message
-from hydrolib.records.gaps import runs
+from hydrolib.records.gaps import runs, step_of
 from hydrolib.records.remarks import count, some
 from hydrolib.records.screening.finding import Finding
 
 _MOST = 3  # findings of one kind
 _FEWEST_DISTINCT = 12  # values; in a coarser record, repeats mean nothing
 _SPELT_AS_CODE = re.compile(r"(\d)\1\1(?:\.?\1)*\.?\d")
-
-
-def step_of(flow: pd.Series) -> str:
-    """``"day"`` or ``"month"``."""
-    return "day" if flow.index.freqstr == "D" else "month"
 
 
 def codes(flow: pd.Series) -> Iterator[Finding]:
