@@ -58,6 +58,10 @@ life = _("1 year") if study.horizon == 1 else _("{n:,} years", n=study.horizon)
 accepted = {"risk": percent(study.risk), "life": life}
 of_record = record_warnings(record)
 short = int(study.run.failed.sum())
+no_risk = _(
+    "The record is too short to state a risk. A worse drought than any in it must be "
+    "expected."
+)
 
 
 def on_both(caption, rows, heading="", futures=None):
@@ -170,6 +174,8 @@ def energy():
 
 
 def doubts():
+    if not study.traces:
+        yield no_risk
     if of_record:
         yield _(
             "Read the warnings on the record in section 3 before using these figures."
@@ -264,7 +270,8 @@ if study.energy:
 # ## What it rests on
 
 # %%
-page.section(_("Inputs and assumptions"), new_page=True)
+# The answer has the first page to itself, unless many demands overflow it.
+page.section(_("Inputs and assumptions"), new_page=len(dam.demands) <= 5)
 report_inputs.inputs(page, study)
 report_inputs.demands(page, dam)
 page.remarks(study.assumptions)
@@ -381,12 +388,7 @@ on_both(_("{caption}; each month's is in balance.xlsx", caption=caption), rows)
 # %%
 page.section(_("Risk"))
 if not study.traces:
-    page.text(
-        _(
-            "The record is too short to state a risk. A worse drought than any in it "
-            "must be expected."
-        )
-    )
+    page.text(no_risk)
 elif not dam.demands:
     page.text(
         _(
