@@ -22,6 +22,7 @@ sphinx:
     html_show_sourcelink: false
     myst_heading_anchors: 3
     napoleon_use_ivar: true
+    smartquotes_action: qe  # leaves the two hyphens of an option alone
     html_theme_options:
       navbar_persistent: []
       use_download_button: false

@@ -8,9 +8,6 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
 
-from hydrolib.publishing.stations import describe
-from hydrolib.records.record import Record
-
 _WIDTH_IN_A_FILE = 120
 
 
@@ -75,10 +72,3 @@ def counter(label: str) -> Iterator[Callable[[int, int], None]]:
                 bar.console.print(f"{label}: {done} of {total}")
 
         yield update
-
-
-def show_record(record: Record) -> None:
-    """What `inspect` prints."""
-    show_table(["", ""], {"Station": record.name, **describe(record)}.items(), text_columns=2)
-    warn(record.notes, "Note", stderr=False)
-    warn(record.warnings, stderr=False)

@@ -92,7 +92,7 @@ def _start_worker(lifeline: Any, temp: str, scratch: Sequence[Path]) -> None:
                 child.kill()
         parent = parent_process()
         if parent and wait([parent.sentinel], timeout=0.2):
-            for folder in (temp, *scratch):
+            for folder in (Path(temp), *scratch):
                 shutil.rmtree(folder, ignore_errors=True)
         os._exit(1)
 

@@ -50,7 +50,9 @@ def _column_format(label: Hashable, values: list[Any]) -> str | None:
     sizes = sizes[sizes > 0]
     if not sizes.size or sizes.max() > 300 * sizes.min() or not 1e-5 < sizes.max() < 1e9:
         return None
-    return f",.{max(2 - math.floor(math.log10(np.median(sizes))), 0)}f"
+    # Three digits for a typical value, and two even for the smallest.
+    typical, least = np.floor(np.log10([np.median(sizes), sizes.min()])).astype(int)
+    return f",.{max(2 - typical, 1 - least, 0)}f"
 
 
 def _cell(value: Any, spec: str | None) -> str:

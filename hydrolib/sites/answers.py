@@ -1,13 +1,12 @@
 """What a study of a site found."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hydrolib.results import Result
+from hydrolib.results import Result, json_ready
 from hydrolib.sites.run import Run
 from hydrolib.sites.site import Site
 
@@ -139,6 +138,7 @@ class Study(Result):
             "yields": yields["months"],
             "annual_yields": yields["years"],
             "demands": self.demands,
+            "penalty": self.run.penalty,
             "shortfall_risk": self.shortfall_risk,
             "risk_by_year": self.risk_by_year.tolist(),
             "critical_period": vars(self.critical_period),
@@ -156,7 +156,7 @@ class Study(Result):
             "assumptions": self.assumptions,
             "warnings": self.warnings,
         }
-        return json.loads(json.dumps(content, default=_plain), parse_constant=lambda _: None)
+        return json_ready(content)
 
     def _shown(self) -> dict[str, object]:
         return {
@@ -168,9 +168,3 @@ class Study(Result):
             "shortfall_risk": self.shortfall_risk,
             "warnings": "\n".join(self.warnings) or None,
         }
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, pd.DataFrame):
-        return value.to_dict("records")
-    return value.item() if isinstance(value, np.generic) else None if value is pd.NaT else str(value)

@@ -44,3 +44,9 @@ def test_csv_holds_no_formula_and_keeps_its_numbers():
 )
 def test_awkward_numbers(shown, expected):
     assert shown == expected
+
+
+def test_a_small_value_among_large_ones_keeps_two_digits():
+    table = markdown_table(pd.DataFrame({"flow": [150.5, 210.0, 330.0, 2.4, 1.6]}))
+    assert "| 2.4 |" in table
+    assert "| 1.6 |" in table
