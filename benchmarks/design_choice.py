@@ -4,6 +4,7 @@ The list and the rule were written down before any of it was scored: the lowest 
 every region weighted alike. Rough versions of several had already been tried on all these records.
 """
 
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -42,6 +43,8 @@ class Variant(PersistentModel):
     power: float
 
     def generate(self, years: int, traces: int, seed: int = 0) -> np.ndarray:
+        # With few traces and one seed, every case would err the same way and tilt the choice.
+        seed += zlib.crc32(self.history.astype(np.float32).tobytes())
         return np.concatenate(list(future_batches(self, 12 * years, traces, seed)))
 
     def _to_normal(self, annual: np.ndarray) -> np.ndarray:
