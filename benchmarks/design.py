@@ -44,6 +44,9 @@ def rivers_of(test: str) -> dict[Record, str]:
 def unseen_years() -> list[Measurement]:
     tests = {test: rivers for test in evidence.TESTS if (rivers := rivers_of(test))}
     cases = pd.concat([evidence.run_test(test, rivers) for test, rivers in tests.items()])
+    if complete := len(tests) == len(evidence.TESTS):
+        evidence.FILE.write_bytes(evidence.as_stored(cases).encode())
+        cases = evidence.stored_evidence().cases  # rounded, as the book reads them
     found = []
     for (test, method), own in cases.groupby(["test", "method"], sort=False):
         score, size = (WORST_SCORE[test], 4) if method == "Design model" else (None, None)
@@ -52,8 +55,7 @@ def unseen_years() -> list[Measurement]:
             Measurement(f"{test}, {method}: score", own["score"].mean(), "", at_most=score),
             Measurement(f"{test}, {method}: median size", own["size"].median(), "×", at_most=size),
         ]
-    if len(tests) == len(evidence.TESTS):
-        evidence.FILE.write_bytes(evidence.as_stored(cases).encode())
+    if complete:
         chances = cases.query("method == 'Design model' and test != 'Brazil 40/49'")["chance"]
         for stated, least, most in (5, 2, 8), (20, 14, 26):
             observed = 100 * np.mean(chances < stated / 100)

@@ -12,416 +12,342 @@ draft = "60%"
 risk = 0.05
 horizon = 50
 seed = 0
+persistence = "usual"  # or "low" or "high"
+delay = 0  # years from the end of the record until the reservoir is full
 
 # %% [markdown]
 # # Design: a capacity and its risk
 #
-# How large must the reservoir be, and how sure is that? Each method so far gives a size. This
-# chapter puts them side by side and asks of each the same thing: what is the chance that such a
-# reservoir falls short during its life?
+# You must name one capacity and sign for it. The dam will stand for fifty years, and you have perhaps
+# forty years of flows. How large must it be for the chance of ever falling short to be only 5%? The
+# record cannot say, so we need a model of the droughts that it has not yet shown.
 #
 # You will learn to
 #
-# - tell reliability from risk, and read a storage–yield–reliability curve;
-# - measure how strongly dry years cluster, and how little a record says about it;
-# - size a reservoir for a stated risk, or find the draft that a given one supports;
-# - judge which assumptions move the answer.
+# - tell reliability from risk, and say which a project needs;
+# - build a generator in which dry years cluster and the river's own mean is in doubt;
+# - size a reservoir with it, and choose its one assumption to suit your region.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
+import pandas as pd
+from scipy import linalg
 
-from hydrolib.plots.design import plot_risk_curve, plot_storage_yield
-from hydrolib.plots.style import panels
+from hydrolib import Record, design_storage, hurst, sequent_peak, size_reservoir
+from hydrolib.plots.design import plot_futures
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import literal, number, percent, plural
+from hydrolib.publishing.text import literal
 from hydrolib.records.calendar import HM3_PER_YEAR
-from hydrolib.storage.sensitivity import Sensitivity
+from hydrolib.storage.evidence import stored_evidence
+from hydrolib.structure.hurst import GRID
+from hydrolib.structure.persistent import hurst_prior
 
-page = Chapter("design", stations)
+page, rng = Chapter("design", stations), np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The idea
+# ## Reliability is not risk
 #
-# *Reliability* is the share of the time in which the draft is supplied. *Risk* is the chance of at
-# least one shortfall in the reservoir's life, its *horizon*. They are easily confused. If a
-# reservoir fails in one year out of 100, independently, it is 99% reliable. Its risk over 50 years is
+# [Reliability](../book/glossary.md#reliability) is the share of months or years in which the
+# [draft](../book/glossary.md#draft) is supplied. [Risk](../book/glossary.md#risk) is the chance of at
+# least one shortfall in the reservoir's life, its *horizon*. If each of $N$ years fails independently
+# with a chance $p_f$, the risk is
 #
 # $$
-# 1 - 0.99^{50} = 39\%.
-# $$
+# p = 1 - (1 - p_f)^N .
+# $$ (design-risk)
 #
-# A risk of 5% in 50 years therefore means surviving the drought of about 1,000 years. No record is
-# that long, so a model must supply the missing droughts. Two things decide how bad they are.
+# A reservoir that is 99% reliable runs a risk of $1 - 0.99^{50} = 39\%$ over fifty years. Read
+# {eq}`design-risk` backwards, and a risk of 5% in fifty years means outlasting the drought of about a
+# thousand years. Practice usually asks for less: a full supply in 95% or 98% of the years.
 #
-# **Dry years cluster.** With a draft of 3, these two rivers have the same flows in a different order:
-#
-# | Inflows | Mean | Storage needed |
-# |:--|--:|--:|
-# | 7, 1, 7, 1, 7, 1 | 4 | 2 |
-# | 7, 7, 7, 1, 1, 1 | 4 | 6 |
-#
-# **The record is only a sample.** Its mean is not the river's mean. Where years cluster, a whole
-# record may have fallen in a wet spell.
-#
-# ## Storage, yield and reliability
-#
-# Begin with what the record shows unaided. The *yield* is the draft that a reservoir can supply.
-# `storage_for` finds the smallest reservoir that supplies a draft in a given share of the months.
+# First see what the record says unaided. Find the smallest reservoir that never empties. Then see how
+# much you save by letting a few months fail, and what a tenth more draft costs.
 
 # %% tags=["remove-input"]
-records = page.require(years=1, method="A storage–yield curve")
+page.explorer(page.records[0])
+
+# %% [markdown]
+# ## Dry years cluster
+#
+# With a draft of 3, the inflows 7, 1, 7, 1, 7, 1 need a storage of 2. The same inflows in the order
+# 7, 7, 7, 1, 1, 1 need 6. This clustering is [persistence](../book/glossary.md#persistence).
+#
+# A sum of $n$ independent years, each with a standard deviation $\sigma$, has a variance of $n \sigma^2$.
+# Hurst (1951) found that long natural records wander further than that. The simplest way to allow it is
+# to raise $n$ to a power, set by the [Hurst coefficient](../book/glossary.md#hurst-coefficient) $H$:
+#
+# $$
+# V_n = \sigma^2 n^{2H} .
+# $$ (design-hurst)
+#
+# Independent years have $H = 0.5$. At $H = 0.75$, a hundred years fix the mean only as well as ten
+# independent ones would. So persistence harms us twice: droughts are longer, and the whole record may
+# have fallen in a wet spell.
+#
+# Equation {eq}`design-hurst` also fixes the correlation $\rho_k$ of two years that lie $k$ apart. The
+# variance of a sum adds up the covariances of all its pairs, so one more year adds
+# $V_{k+1} - V_k = \sigma^2 (1 + 2\rho_1 + \dots + 2\rho_k)$. Subtract the same line for $k - 1$:
+#
+# $$
+# \rho_k = \frac{V_{k+1} - 2V_k + V_{k-1}}{2 \sigma^2} .
+# $$ (design-rho)
+#
+# Normal values with these correlations are called *fractional Gaussian noise*. To generate some, put
+# the $\rho_k$ in a matrix and find its *Cholesky factor*: the triangular $\mathbf{L}$ for which
+# $\mathbf{L}\mathbf{L}^\top$ is that matrix. Independent standard normal values $\varepsilon$, the
+# *surprises*, then become a series $x$ with a mean $\mu$:
+#
+# $$
+# \mathbf{x} = \mu + \sigma\, \mathbf{L}\, \boldsymbol{\varepsilon} .
+# $$ (design-noise)
+#
+# Annual flows are skewed and never negative, so we let $x$ be their square root.
+
 
 # %%
-from hydrolib import Draft, storage_for
+def factor(H, n):
+    V = np.abs(np.arange(-1, n + 1)) ** (2 * H)
+    return np.linalg.cholesky(linalg.toeplitz(np.diff(V, 2) / 2))
 
-demand = Draft.parse(draft)
-needed = {}
-for record in records:
-    inflow, wanted = record.volumes, demand.volumes(record)
-    needed[record] = storage_for(inflow, wanted, 1.0), storage_for(inflow, wanted, 0.95)
-
-# %% tags=["remove-input"]
-figure, axes = panels(len(records), sharey=True)
-for ax, record in zip(axes, records, strict=True):
-    plot_storage_yield(record, page.colour(record), ax)
-page.figure(
-    figure,
-    "storage-yield",
-    "Storage–yield–reliability curves on the record, for a steady draft and a full start.",
-    alt="Storage against draft at three reliabilities. The curves steepen as the draft nears the mean flow.",
-)
-for record, (always, mostly) in needed.items():
-    name = literal(record.name)
-    page.say(
-        f"At {name} a draft of {demand} needs {number(always)} hm³ to be supplied in every month, and "
-        f"{number(mostly)} hm³ for 95% of them. That saves {percent(1 - mostly / always)}."
-        if always
-        else f"At {name} the river alone supplied a draft of {demand} in every month."
-    )
 
 # %% [markdown]
-# ## Try it yourself
-#
-# Move the draft and the capacity, and watch which months fail. Find the smallest reservoir that
-# never empties. Then raise the draft by a tenth.
+# Move the slider. The surprises stay the same, and so does the law of a single year. Only the
+# clustering changes, and with it the storage.
+
 
 # %% tags=["remove-input"]
-page.explorer(records[0])
+def invented(H):
+    surprises = np.random.default_rng(3).standard_normal((100, 2_000))
+    flows = (10 + 1.5 * factor(H, 100) @ surprises).T ** 2
+    need = np.quantile(sequent_peak(flows, 80, cycles=1).capacity, 0.95) / 100
+    says = f"One century in twenty needs over {need:.1f} years of flow in store."
+    return pd.DataFrame({"Flow": flows[0], "Draft": 80}), says
+
+
+settings = {"Hurst coefficient": [0.5, 0.6, 0.7, 0.8, 0.9]}
+page.sliders(invented, settings, start=(0.5,), axes=("Year", "Annual flow (m³/s)"))
 
 # %% [markdown]
-# ## How strongly do dry years cluster?
+# ## What the record leaves in doubt
 #
-# The mean of $n$ independent years has a standard deviation of $\sigma / \sqrt{n}$. Hurst (1951)
-# found that long natural records wander further than independent values would. *Fractional Gaussian
-# noise* describes this with one number, the Hurst coefficient $H$:
+# We do not know $H$, $\mu$ or $\sigma$, and a best guess at each would hide that. Instead we give every
+# value a weight for how well it explains the record.
+#
+# Suppose $H$ were known. Solving {eq}`design-noise` for the surprises undoes the clustering. With
+# $\mathbf{u} = \mathbf{L}^{-1}\mathbf{x}$ and $\mathbf{v} = \mathbf{L}^{-1}\mathbf{1}$ it reads
+# $\mathbf{u} = \mu \mathbf{v} + \sigma \boldsymbol{\varepsilon}$, which is an ordinary regression.
+# Least squares gives
 #
 # $$
-# \operatorname{sd}(\text{mean of } n \text{ years}) = \frac{\sigma}{n^{1-H}}, \qquad
-# \rho_k = \tfrac12 \left[ (k+1)^{2H} - 2k^{2H} + (k-1)^{2H} \right].
-# $$
+# n_e = \mathbf{v} \cdot \mathbf{v}, \qquad \hat\mu = \mathbf{u} \cdot \mathbf{v} / n_e ,
+# $$ (design-mean)
 #
-# Independent years have $H = 0.5$. At $H = 0.75$, it takes 100 years to fix the mean as well as
-# 10 independent ones would. A monthly autoregression forgets a drought within a year or two, so
-# over decades it behaves like $H = 0.5$.
+# and leaves a sum of squared residuals, $E$. The usual results hold: $E / \sigma^2$ follows a chi-squared
+# law with $n - 1$ degrees of freedom, and $\hat\mu$ is off by about $\sigma / \sqrt{n_e}$. So $n_e$ is the
+# number of independent years that the record is worth.
+#
+# Summing the normal density of the record over all $\mu$ and $\ln \sigma$ leaves the weight of $H$,
+#
+# $$
+# w(H) = \frac{w_0(H)}{\det \mathbf{L}\; \sqrt{n_e\, E^{\,n-1}}} .
+# $$ (design-weight)
+#
+# Here $w_0$ is the *prior*: what other rivers lead us to expect. The usual one is a bell centred on 0.70,
+# with a standard deviation of 0.07. We try it on forty years of an invented river that ends in a drought,
+# and check the weights against the library's `hurst`.
+
+
+# %%
+def fit(x, H):
+    L = factor(H, len(x))
+    u, v = np.linalg.solve(L, x), np.linalg.solve(L, np.ones(len(x)))
+    mean = u @ v / (v @ v)
+    E = np.sum((u - mean * v) ** 2)
+    return mean, v @ v, E, 1 / np.diag(L).prod() / np.sqrt(v @ v * E ** (len(x) - 1))
+
+
+x = 10 + 1.5 * factor(0.75, 40) @ np.random.default_rng(206).standard_normal(40)
+w = hurst_prior("usual") * [fit(x, H)[-1] for H in GRID]  # GRID is 0.01 to 0.99
+assert np.allclose(w / w.sum(), hurst(x, hurst_prior("usual")).probability)
+print(f"At H = 0.75, these 40 years are worth {fit(x, 0.75)[1]:.1f} independent ones.")
+
+# %% [markdown]
+# ## Futures that continue the record
+#
+# Each future draws its own $H$, then its $\sigma$, then its $\mu$. It must also start where the river
+# stands today. Because $\mathbf{L}$ is triangular, that is easy: recover the surprises of the past,
+# append new ones, and apply {eq}`design-noise` to the whole.
+#
+# The [sequent peak](sequent_peak.ipynb) gives the storage that each future needs, starting full. The
+# *design* is the capacity that only a share $p$ of them exceed.
+
+
+# %%
+def future(x, H, years, traces):
+    mean, n_e, E, _ = fit(x, H)
+    n, L = len(x), factor(H, len(x) + years)
+    sigma = np.sqrt(E / rng.chisquare(n - 1, traces))
+    mu = rng.normal(mean, sigma / np.sqrt(n_e))
+    past = np.linalg.solve(L[:n, :n], x[:, None] - mu)
+    new = sigma * rng.standard_normal((years, traces))
+    return (mu + L[n:] @ np.vstack([past, new])).T.clip(0) ** 2
+
+
+counts = rng.multinomial(20_000, w / w.sum())
+flows = np.vstack([future(x, H, 50, n) for H, n in zip(GRID, counts, strict=True)])
+needs = sequent_peak(flows, 80, cycles=1).capacity * HM3_PER_YEAR
+
+months = pd.period_range("1981-01", periods=480, freq="M")
+river = Record("Invented", pd.Series(np.repeat(x**2, 12), months))
+library = design_storage(river, draft="80 m3/s", risk=0.05, horizon=50, seed=seed)
+print(f"Ours: {np.quantile(needs, 0.95):,.0f} hm³. Library: {library.capacity:,.0f}.")
 
 # %% tags=["remove-input"]
+ax = plot_futures(x**2, rng.permutation(flows), draft=80)
+caption = """The invented record and its futures. Their median starts in the drought
+and takes years to climb out of it."""
+page.figure(ax.figure, "futures", caption, alt="A record that opens into a wide band.")
+
+# %% [markdown]
+# The two figures differ by sampling error of a few per cent, and because the library also has months. It
+# generates the first year or so month by month, from how wet the last months were. Each later year
+# borrows its monthly pattern from an observed year of similar size. `future_flows` gives these futures,
+# and `delay` skips the years until the dam has filled.
+#
+# ## Real rivers
+#
+# `size_reservoir` sets the design beside the other answers. *Low* and *high* persistence move the centre
+# of the prior to 0.60 and 0.85. The rows for 95% and 98% count the years supplied in all the futures.
+
+# %%
 records = page.require(years=10, method="A design with a stated risk")
-
-# %%
-from hydrolib import hurst
-
-estimates = {record: hurst(record.annual) for record in records}
+terms = {"risk": risk, "horizon": horizon, "persistence": persistence, "delay": delay}
+answers = [size_reservoir(record, draft, seed=seed, **terms) for record in records]
 
 # %% tags=["remove-input"]
-for record, estimate in estimates.items():
-    verdict = "Independent years are within that range."
-    if estimate.low > 0.5:
-        verdict = "Independent years lie below that range."
-    elif estimate.high < 0.5:
-        verdict = (
-            "Independent years lie above that range: wet and dry tend to alternate."
-        )
-    page.say(
-        f"The {estimate.n} years of {literal(record.name)} give $H$ = {estimate.h:.2f}, with a 90% range of "
-        f"{estimate.low:.2f} to {estimate.high:.2f}. {verdict}"
-    )
+rows = {"sequent_peak": "Sequent peak", "thesis_1977": "1977 method"}
+rows |= {f"design_years_{n}": f"Design model, {n}% of years" for n in (95, 98)}
+rows |= {"design": f"Design, {100 * risk:g}% risk"}
+rows |= {f"design_{p}": f"Design, {p} persistence" for p in ("low", "high")}
+sizes = pd.DataFrame(answers).set_index("station")[[f"{key}_hm3" for key in rows]]
+sizes = sizes.T.set_axis(pd.Index(rows.values(), name="Method")).astype(float)
+caption = f"Storage in hm³, for a draft of {literal(draft)} over {horizon} years."
+page.table(sizes, "sizes", caption)
+if doubts := [f"{a.station}: {doubt}" for a in answers for doubt in a.warnings]:
+    page.warn("\n".join(f"- {literal(doubt)}" for doubt in doubts))
 
-# %% [markdown]
-# ## The design model
-#
-# A few decades leave $H$ uncertain, and the mean with it. So the design model does not pick one set
-# of parameters. It takes the square root of the annual flow in year $i$ as
-#
-# $$
-# \sqrt{Q_i} = \mu + \sigma\, \varepsilon_i ,
-# $$
-#
-# where $\varepsilon$ is fractional Gaussian noise. The root removes the usual skew and allows years
-# without flow. Each of many possible futures is then made in four steps.
-#
-# 1. Draw $H$, $\sigma$ and $\mu$ in proportion to how well they explain the record. Before the
-#    record is seen, $H$ has the weight $(H - 0.5)(1 - H)$ between 0.5 and 1.
-# 2. Generate the annual flows of one working life.
-# 3. Give each year the monthly pattern of an observed year of similar size.
-# 4. Find the storage $d^*$ that this future needs, starting full.
-#
-# The risk of a capacity $K$ is the share of futures with $d^* > K$. The design is the capacity at
-# which that share equals the risk you accept.
-
-# %%
-from hydrolib import design_storage
-
-terms = {"risk": risk, "horizon": horizon, "seed": seed}
-designs = {record: design_storage(record, demand, **terms) for record in records}
-designs[records[0]]
-
-# %% [markdown]
-# The capacity and its sampling error are in hm³. That error comes only from the finite number of
-# futures. The doubt about the river is already inside the capacity.
-#
-# ## The methods side by side
-#
-# | Method | Droughts considered | Memory | Parameters | What it promises |
-# |:--|:--|:--|:--|:--|
-# | 95% of months | The record's | As observed | None | Few failed months in the past |
-# | [Sequent peak](sequent_peak.ipynb) | The record's | As observed | None | No failure in the past |
-# | Gould–Dincer | Normal annual flows | One year | Taken as known | A share of years supplied |
-# | [Moran's chain](moran.ipynb) | A fitted law | None | Taken as known | A long-run chance of failure |
-# | [1977 method](synthetic.ipynb) | Generated months | Months | Taken as known | A risk over the horizon |
-# | Design model | Generated years | Decades | Uncertain | A risk over the horizon |
-#
-# `size_reservoir` computes four of these and rates them all with the design model.
-
-# %%
-from hydrolib import size_reservoir
-
-answers = {record: size_reservoir(record, demand, **terms) for record in records}
 
 # %% tags=["remove-input"]
-figure, axes = panels(len(records), height=3.3)
-for ax, (record, answer) in zip(axes, answers.items(), strict=True):
-    marks = answer.by_method()["capacity_hm3"].to_dict()
-    plot_risk_curve(designs[record], marks, page.colour(record), ax).set_title(
-        record.name
-    )
-page.figure(
-    figure,
-    "risk",
-    f"The risk of each capacity under the design model, at a draft of {demand}.",
-    alt="Risk falls as capacity grows, with a marker for the capacity that each of four methods gives.",
-)
-for record, answer in answers.items():
-    name, methods = literal(record.name), answer.by_method()
-    methods = methods.assign(risk=100 * methods.pop("risk"))
-    methods.columns = ["Capacity (hm³)", "Years of mean flow", "Risk (%)"]
-    page.table(
-        methods,
-        page.slug(record, "methods"),
-        f"Four capacities for {name}, and their risk in {plural(horizon, 'year')} under the design model.",
-        digits={"Years of mean flow": 2, "Risk (%)": 1},
-    )
-    own = answer.sequent_peak_hm3
-    ratio = (
-        f" The design is {number(answer.design_hm3 / own, 2)} times the record's own need."
-        if own
-        else ""
-    )
-    if answer.thesis_1977_risk is not None:
-        page.say(
-            f"The 1977 method states a risk of {percent(risk)}. The design model puts the same reservoir at "
-            f"{percent(answer.thesis_1977_risk)}.{ratio}"
-        )
-    if answer.warnings:
-        page.warn("\n".join(f"- {literal(warning)}" for warning in answer.warnings))
-
-# %% [markdown] tags=["book-only"]
-# Two models disagree, and only the rivers can say which is nearer the truth.
-# [Fifty years later](fifty_years.ipynb) asks them.
+usual = (draft, seed, *terms.values()) == ("60%", 0, 0.05, 50, "usual", 0)
+if page.published and usual:
+    own, thesis, _, most, design, low, high = sizes.to_numpy()
+    cv = [record.annual.std() / record.mean_flow for record in records]
+    assert (thesis < design / 2).all() and (most < design / 2).all() and cv[0] < cv[1]
+    assert (high - low > design).all() and design[0] < design[1]
+    page.say(f"""The design is {design[0] / own[0]:.1f} times the record's need at Três
+Marias and {design[1] / own[1]:.1f} times at Salto Osório. The 1977 method, which claims
+the same risk, gives under half as much: by our model its reservoirs run risks of
+{answers[0].thesis_1977_risk:.0%} and {answers[1].thesis_1977_risk:.0%}. Três Marias has
+the harsher dry season, yet Salto Osório needs the larger lake. It is the larger river,
+its years vary more, and its record is eight years shorter; at this risk runs of dry
+years set the size, not seasons. On both rivers, settling for 98% of years more than
+halves the reservoir, and the range over persistence is wider than the design itself.""")
 
 # %% [markdown]
-# ### A check on the back of an envelope
+# Use the design where no shortfall is acceptable, as for a city's only source. Use 95% or 98% of years
+# where users can [ration](operating.ipynb) now and then. If the valley cannot hold either, turn the
+# question round: `capacity_risk` rates a given size, and `supported_draft` finds what it can supply.
 #
-# The Gould–Dincer formula (reviewed by McMahon and others, 2007) needs only annual statistics. The
-# worst run of $n$ years brings about $n - z C_v \sqrt{n}$ mean years of flow, where $z$ is the normal
-# quantile of the reliability, 1.645 for 95%. The draft takes $\alpha n$. The largest gap over all $n$,
-# widened for the correlation $r_1$ between successive years, is
+# ## Which persistence for which region?
 #
-# $$
-# \frac{K}{\text{mean annual inflow}} = \frac{z^2 C_v^2}{4 (1 - \alpha)} \cdot \frac{1 + r_1}{1 - r_1}.
-# $$
+# A few decades of record hardly move the prior, so the choice matters. The evidence must come from other
+# rivers. In [the next lesson](fifty_years.ipynb) we design on thirty years of a record, and see whether
+# the next thirty break the design. The book's benchmark has stored the outcome for each prior.
 
 # %%
-from hydrolib.storage.design import gould_dincer
-
-quick = {record: gould_dincer(record, demand, reliability=0.95) for record in records}
-
-# %% tags=["remove-input"]
-for record, capacity in quick.items():
-    simulated = storage_for(
-        record.volumes, demand.volumes(record), 0.95, measure="annual"
-    )
-    page.say(
-        f"For {literal(record.name)} the formula gives {number(capacity)} hm³. On the record, supplying 95% "
-        f"of the years in full takes {number(simulated)} hm³."
-    )
-
-# %% [markdown]
-# The formula ignores the seasons, and it has no finite answer at a draft of 100%. Use it to catch a
-# wrong unit, not to size a dam.
-#
-# ## The reverse question
-#
-# A small risk can ask for more than the valley holds. Then fix the capacity and ask for the draft.
-# Here the capacity is the record's own need.
-
-# %%
-from hydrolib import supported_draft
-
-supported = {}
-for record in records:
-    capacity = answers[record].sequent_peak_hm3
-    supported[record] = supported_draft(record, capacity, pattern=demand, **terms)
+cases = stored_evidence(["Abroad 30/30", "Brazil 30/30"]).cases
+priors = {"Low persistence": "Low", "Design model": "Usual", "High persistence": "High"}
+exceeded = cases.pivot_table("exceeded", "region", "method")[list(priors)]
+counts = cases.groupby("region")["station"].nunique()
 
 # %% tags=["remove-input"]
-for record, answer in answers.items():
-    page.say(
-        f"At {literal(record.name)}, {number(answer.sequent_peak_hm3)} hm³ supplied "
-        f"{number(answer.draft_m3s)} m³/s throughout the record. At a risk of {percent(risk)} it supports "
-        f"**{number(supported[record])} m³/s**, which is "
-        f"{percent(supported[record] / record.mean_flow)} of the mean."
-    )
+assert exceeded.loc["Brazil"].between([0.1, 0.08, 0.03], [1, 0.12, 0.06]).all()
+shown = exceeded.rename(columns=priors).assign(Records=counts).rename_axis("Region")
+caption = "Stored results: the share of designs exceeded, where 5% was stated."
+page.table(shown, "regions", caption, digits=dict.fromkeys(priors.values(), ".0%"))
 
 # %% [markdown]
-# ## What moves the answer
-#
-# Change one thing at a time: use only part of the record, take $H$ as known, or flatten the months
-# of each year towards that year's mean.
-
-# %% tags=["remove-input"]
-figure, axes = panels(3, columns=3, sharey=True)
-readings = []
-for record in records:
-    study = Sensitivity(record, demand, **terms)
-    length, memory, seasons = (
-        study.to_length(),
-        study.to_persistence(),
-        study.to_seasons(),
-    )
-    for ax, table in zip(
-        axes,
-        (length, memory, seasons.rename(index=lambda kept: 100 * kept)),
-        strict=True,
-    ):
-        ax.plot(table["design"], "o-", color=page.colour(record))
-        ax.plot(table["sequent_peak"], ".--", color=page.colour(record), lw=1)
-    if base := length["design"].iloc[-1]:
-        ratio = number(length["design"].iloc[0] / base, 2)
-        short = f"Ten years of record would make it {ratio} times as large. "
-        readings.append(
-            f"At {literal(record.name)}, $H$ = 0.5 gives {number(memory['design'][0.5] / base, 2)} times the "
-            f"design and $H$ = 0.9 gives {number(memory['design'][0.9] / base, 2)} times. "
-            f"{short if len(length) > 1 else ''}"
-            f"With no variation inside the year, {percent(seasons['design'][0.0] / base)} of it remains."
-        )
-axes[0].set_yscale("symlog", linthresh=0.1, linscale=0.5)
-axes[0].yaxis.set_major_formatter("{x:g}")
-axes[0].set(
-    title="Record length",
-    xlabel="Years used",
-    ylabel="Storage (years of mean flow)",
-    ylim=(0, None),
-)
-axes[1].set(title="Persistence", xlabel="Hurst coefficient")
-axes[2].set(title="Seasons", xlabel="Monthly variation kept (%)")
-figure.legend(
-    axes[0].lines[::2],
-    [record.name for record in records],
-    loc="outside upper right",
-    ncols=3,
-)
-page.figure(
-    figure,
-    "sensitivity",
-    f"The design (solid) and the one-pass sequent peak (dashed). Each point rests on {study.traces:,} "
-    "futures, so it is rougher than the design above. "
-    "For part of a record it is the median of up to five stretches.",
-    alt="Three panels of storage against record length, Hurst coefficient and strength of the seasons.",
-)
-page.say("\n\n".join(readings) or "At this draft the design needs no storage.")
-
-# %% [markdown]
-# A short record tends to make the sequent peak smaller, because it holds fewer droughts. The design
-# counts that ignorance against the river instead. Seasons add at most about a year's draft to the
-# storage, so they matter most to a small reservoir. Persistence has no such limit.
+# - **Brazil: high.** The usual prior was exceeded about twice as often as it claimed, and the high one
+#   about as often. Parts of the country turned wetter or drier for decades at a time.
+# - **The western and central United States: low is enough.** The usual prior was hardly ever exceeded
+#   there, which means reservoirs larger than the stated risk calls for.
+# - **Anywhere else: usual, and quote the range.** On the few records from Canada, Spain and the eastern
+#   United States, low was too little and usual was ample. We have none from Africa or Asia. If your region
+#   has long records, test them with `split_sample`.
 #
 # ## Where the method misleads
 #
 # - **Any shortfall counts as failure.** One month at 99% of the draft weighs as much as a dry decade.
-#   Rationing early in a drought is usually far cheaper than storing for it.
-# - **The lake starts full and loses nothing.** A lake of several years' flow takes years to fill and
-#   has a large surface to evaporate from.
-# - **Sediment is left out.** It takes storage away every year. Add its volume over the horizon.
-# - **The climate is taken to wander, not to change.** Warming, land use and withdrawals upstream can
-#   move the mean for good. Try a drier record, as well as a smaller risk.
-# - **Persistence is assumed unless the record argues against it.** On a river whose years really are
-#   independent, the design is larger than it need be.
-# - **The model was chosen on Brazilian rivers**, at a risk of 5%. Risks far below that rest on the
-#   shape of a tail that no record can confirm. `split_sample` tests it on the rivers of your region.
+# - **The lake starts full and loses nothing.** A lake of several years' flow takes years to fill,
+#   evaporates and silts up. [A real reservoir](real_reservoir.ipynb) takes up such losses.
+# - **The climate is taken to wander, not to change.** Warming, land use and withdrawals upstream can move
+#   the mean for good. Try a drier record as well, at the same draft in m³/s.
+# - **The last years carry weight.** If the gauge was faulty in them, the futures carry the fault on.
+# - **The far tail is assumed.** The model was chosen at a risk of 5%. No record can confirm 0.1%.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** A river has $C_v = 0.3$ and independent years. Use the Gould–Dincer formula to find the
-# storage for a draft of 80% at 95% reliability. What if $r_1 = 0.3$?
-
-# %% tags=["solution"]
-independent = 1.645**2 * 0.3**2 / (4 * (1 - 0.8))
-print(f"Independent years: {independent:.2f} years of mean flow")
-print(f"With r₁ = 0.3: {independent * 1.3 / 0.7:.2f} years of mean flow")
-
-# %% [markdown] tags=["exercise"]
-# **Exercise 2.** For the first station, find the capacities for risks of 50%, 20%, 5% and 1%. Which
-# step costs the most storage for each point of risk removed?
-
-# %% tags=["solution"]
-record = records[0]
-for level in (0.5, 0.2, 0.05, 0.01):
-    capacity = np.quantile(designs[record].needs, 1 - level)
-    print(
-        f"{level:>4.0%}: {number(capacity)} hm³, {capacity / (record.mean_flow * HM3_PER_YEAR):.1f} years"
-    )
+# **Exercise 1 (derive).** Take years as normal and independent, with a mean of 1 and a coefficient of
+# variation $C_v$. A run of $n$ years that is $z$ standard deviations dry brings $n - z C_v \sqrt{n}$, while
+# the draft takes $\alpha n$. Find the largest gap over all $n$. Check it numerically for $C_v = 0.3$,
+# $\alpha = 0.8$ and $z = 1.645$, which stands for 95% of years. What would {eq}`design-hurst` change?
 
 # %% [markdown] tags=["solution"]
-# Wherever storage is needed, the last step does. The risk curve has a long tail, made of the few
-# futures with very long droughts.
-
-# %% [markdown] tags=["exercise"]
-# **Exercise 3.** The valley holds only twice the record's own need. Run that reservoir through the
-# design model's futures. How likely is a shortfall, and how much water goes missing? Would you
-# build it for a city? For irrigation?
+# The gap is $z C_v \sqrt{n} - (1 - \alpha) n$. Its slope is zero where
+# $\sqrt{n} = z C_v / (2 - 2\alpha)$, and there it is $z^2 C_v^2 / (4 - 4\alpha)$ years of mean flow. This
+# is the Gould–Dincer formula (McMahon and others, 2007), a good check for a wrong unit. With persistence,
+# $n^H$ replaces $\sqrt{n}$, and the gap grows as $(1 - \alpha)^{-H/(1-H)}$: as the cube, at $H = 0.75$.
 
 # %% tags=["solution"]
-from hydrolib import fit_model, simulate
-from hydrolib.records.calendar import month_factors
+n, spread = np.linspace(0, 20, 20_001), 1.645 * 0.3
+assert np.isclose(np.max(spread * np.sqrt(n) - 0.2 * n), spread**2 / (4 * 0.2))
 
-factors = month_factors(horizon, record.water_year)
-futures = (
-    fit_model(record, "persistent").generate(horizon, traces=1_000, seed=seed) * factors
-)
-rates = np.tile(np.roll(demand.rates(record), 1 - record.water_year), horizon)
-run = simulate(futures, rates * factors, 2 * answers[record].sequent_peak_hm3)
-print(f"Futures with a shortfall: {run.failed.any(axis=1).mean():.0%}")
-print(
-    f"Share of the water supplied, on average: {run.volumetric_reliability.mean():.1%}"
-)
-print(
-    f"In the worst twentieth of the futures: at most {np.quantile(run.volumetric_reliability, 0.05):.1%}"
-)
+# %% [markdown] tags=["exercise"]
+# **Exercise 2 (implement).** Write `storage(x)`: the design for a draft of 80 m³/s at $H = 0.75$, with a
+# risk of 5% in twenty years. Apply it to the invented record sorted from its driest year to its wettest,
+# and the other way round. Check that `fit` cannot tell the two apart. Why do the designs differ?
+
+
+# %% tags=["solution"]
+def storage(x):
+    needs = sequent_peak(future(x, 0.75, 20, 5_000), 80, cycles=1).capacity
+    return np.quantile(needs, 0.95) * HM3_PER_YEAR
+
+
+wet, dry = storage(np.sort(x)), storage(np.sort(x)[::-1])
+print(f"Ending wet: {wet:,.0f} hm³. Ending dry: {dry:,.0f} hm³.")
+assert np.allclose(fit(np.sort(x), 0.75), fit(np.sort(x)[::-1], 0.75)) and dry > 2 * wet
 
 # %% [markdown] tags=["solution"]
-# A high risk of *some* shortfall can go with nearly all the water delivered. Farmers who can leave
-# land fallow may accept that. A city with no other source needs a smaller draft, a second source or
-# a rationing plan. The acceptable risk follows from the cost of failure, which hydrology cannot supply.
+# The weights see only how far apart two years are, not which came first. The futures do see it: a record
+# that ends dry tends to go on dry, and here it needs more than twice the storage.
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 3 (judge).** The valley of the invented river holds only 7,500 hm³, half the design. What
+# risk does that run? How far must the draft fall to bring it back to 5%? Would you build it?
+
+# %% tags=["solution"]
+for rate in (80, 76, 72, 68):
+    chance = design_storage(river, f"{rate} m3/s", traces=5_000).risk_of(7_500)
+    print(f"Draft {rate} m³/s: risk {chance:.0%}")
+    assert (chance < 0.05) == (rate == 68) and (chance > 0.15) == (rate == 80)
+
+# %% [markdown] tags=["solution"]
+# The risk is about one in six, but giving up about an eighth of the draft brings it back to 5%. The last
+# slice of the draft costs half the lake. So build it, if that slice can come from another source or go to
+# users who accept rationing. The acceptable risk follows from the cost of failure, which hydrology cannot
+# supply.
 
 # %% tags=["remove-input"]
 page.references("leas1977", "hurst1951", "mcmahon2007")

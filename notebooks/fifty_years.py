@@ -10,328 +10,258 @@
 stations = ["tres-marias", "salto-osorio"]
 draft = "60%"
 risk = 0.05
-traces = 1_000  # for each design of the test across Brazil
+traces = 1_000  # for each design in the test of these stations
 seed = 0
 
 # %% [markdown]
 # # Fifty years later
 #
-# The thesis' records end in 1970 and 1972. The rivers went on flowing, for about as long as a
-# reservoir's working life. Would its designs have held? And when a method says "5% risk", do 5% of
-# its reservoirs fail?
+# A method hands you a capacity and says that its [risk](../book/glossary.md#risk) is 5%. Why should you
+# believe it? The thesis that this book rebuilds made such a promise in 1977, and the rivers have since
+# flowed for about as long as a reservoir's working life. So we can look.
 #
 # You will learn to
 #
-# - run a design through years that it never saw;
-# - test a stated risk on many rivers at once;
-# - score a design so that oversizing does not pay;
-# - say how far such evidence reaches.
+# - test a design on years that it never saw;
+# - score it so that oversizing does not pay;
+# - read the evidence from many rivers, and say how far it reaches.
 
-# %% tags=["remove-input"]
+# %% tags=["set-up"]
 import numpy as np
 import pandas as pd
 
-from hydrolib import Draft, split_sample
-from hydrolib.plots.design import METHODS, plot_calibration, plot_cases
-from hydrolib.plots.style import decimal_years, panels
+from hydrolib import Record, read_record, sequent_peak, size_reservoir, split_sample
+from hydrolib.plots.design import plot_calibration, plot_later_deficit
+from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
-from hydrolib.publishing.text import month, number, percent, plural
-from hydrolib.records.calendar import hm3_per_m3s
+from hydrolib.publishing.text import literal
+from hydrolib.storage.evidence import stored_evidence
 
-page = Chapter("fifty_years", stations)
+page, rng = Chapter("fifty_years", stations), np.random.default_rng(seed)
 
 # %% [markdown]
-# ## The idea
+# ## Hide part of the record
 #
-# A model always agrees with the record to which it was fitted. So hide part of the record, design
-# on the rest, and then look. This is a *split-sample test*.
+# A model always agrees with the record to which it was fitted. So design on one part, and then look at
+# the rest. This is a [split-sample test](../book/glossary.md#split-sample-test).
 #
-# With a draft of 3, the inflows 5, 2, 5, 1, 6 need a storage of 2. If the next five are 5, 1, 1, 6, 5,
-# they need 4, and the design is *exceeded*. One such failure proves little, since a 5% risk does
-# come up. But of 100 designs on separate rivers, about five should be exceeded, and not fifty.
+# With a [draft](../book/glossary.md#draft) of 3, the inflows 5, 2, 5, 1, 6 need a storage of 2. If the
+# next five are 5, 1, 1, 6, 5, they need 4, and the design is *exceeded*. One such failure proves little,
+# since a 5% risk does come up. But of a hundred designs on separate rivers, about five should be
+# exceeded, and not fifty.
 #
-# ## The two rivers of the thesis
+# ## A score that oversizing cannot win
 #
-# Brazil's grid operator, ONS, publishes *natural flows*: what each river would have carried without
-# its dams and withdrawals. We size each reservoir on the thesis' record alone, fill it, and run it
-# through the ONS flows that followed.
+# Counting failures is not enough, because a huge reservoir never fails. We need a penalty for each error.
+# Write $K$ for the design and $d^*$ for the storage that turned out to be needed, both in months of mean
+# flow. Their ratio lets us compare a creek with a great river, and adding one month keeps it finite:
+#
+# $$
+# e = \ln \frac{1 + d^*}{1 + K} .
+# $$ (fifty-years-error)
+#
+# Charge $a$ for each unit by which $e$ is above zero, and $b$ for each unit below. Now raise
+# $\ln(1 + K)$ a little. That saves $a$ in the share $P$ of cases that are exceeded, and costs $b$ in the
+# rest. The mean charge is least when the two balance, $aP = b(1 - P)$. We want that to happen when $P$ is
+# the stated risk $p$, so we take $a = 1 - p$ and $b = p$:
+#
+# $$
+# \text{score} = \max\big( (1 - p)\, e,\; -p\, e \big) .
+# $$ (fifty-years-score)
+#
+# At 5%, being too small costs 19 times as much as being too large by the same factor. Lower is better,
+# and no design can beat, on average, the one whose risk really is $p$.
+#
+# Let us test the [sequent peak](sequent_peak.ipynb) itself as a design, on the two halves of an invented
+# river. The library's `split_sample` must give the same score.
+
 
 # %%
-from hydrolib import read_record, sequent_peak, simulate, size_reservoir
+def score(needed, design, p=0.05):
+    e = np.log((1 + needed) / (1 + design))
+    return np.maximum((1 - p) * e, -p * e)
 
-answers, later = {}, {}
+
+def one_case(flows, share):
+    seen, unseen = np.split(flows / flows[: len(flows) // 2].mean(), 2)
+    design = sequent_peak(seen, share).capacity
+    return sequent_peak(unseen, share, cycles=1).capacity, design
+
+
+flows = np.repeat(np.random.default_rng(1).gamma(9, size=40), 12)
+river = Record(
+    "Invented", pd.Series(flows, pd.period_range("1901-01", "1940-12", freq="M"))
+)
+library = split_sample(river, draft="80%", models={}).cases.iloc[0]
+needed, design = one_case(flows, 0.8)
+print(f"Designed {design:.1f} months of flow, and needed {needed:.1f}.")
+assert np.isclose(score(needed, design), library["score"], atol=0.001)  # leap days
+
+# %% [markdown] tags=["book-only"]
+# ## What happened to the rivers of the thesis
+#
+# Brazil's grid operator, ONS, publishes [natural flows](../book/glossary.md#natural-flow): what each river
+# would have carried without its dams and withdrawals. We size each reservoir on the thesis' record alone,
+# fill it, and follow its [deficit](../book/glossary.md#deficit) through the years that came after.
+
+# %% tags=["book-only"]
+later = {}
 for record in page.records if page.published else []:
-    answers[record] = size_reservoir(record, draft, risk=risk, seed=seed)
-    modern = read_record(f"{record.key}-ons")
-    later[record] = modern.volumes[record.monthly.index[-1] + 1 :]
+    answer = size_reservoir(record, draft, risk=risk, seed=seed)
+    since = read_record(f"{record.key}-ons", first=str(record.monthly.index[-1] + 1))
+    wanted = answer.draft_m3s * since.volumes / since.monthly  # the same rate, in hm³
+    later[since] = answer, sequent_peak(since.volumes, wanted, cycles=1)
 
-# %% tags=["remove-input"]
-if page.published:
-    figure, axes = panels(len(later), columns=1, height=2.8)
-    rows, readings = {}, []
-    for ax, (record, inflow) in zip(axes, later.items(), strict=True):
-        answer, factors = answers[record], hm3_per_m3s(inflow.index)
-        wanted = answer.draft_m3s * factors
-        need = sequent_peak(inflow, wanted, cycles=1)
-        ax.fill_between(
-            decimal_years(inflow.index),
-            need.deficit,
-            color=page.colour(record),
-            lw=0,
-            label="Deficit",
-        )
-        for method, capacity in answer.by_method()["capacity_hm3"].iloc[1:].items():
-            ax.axhline(
-                capacity, color=METHODS[method][0], ls="--", lw=1.2, label=method
-            )
-            short = inflow.index[simulate(inflow, wanted, capacity).failed]
-            rows[record.name, method] = (
-                capacity,
-                len(short),
-                month(short[0]) if len(short) else "none",
-            )
-        ax.set(title=record.name, xlabel="Year", ylabel="Volume (hm³)", ylim=(0, None))
-        ax.yaxis.set_major_formatter("{x:,.0f}")
+# %% tags=["remove-input", "book-only"]
+if later:
+    figure, axes = panels(2, columns=1, height=2.5)
+    for ax, (since, (answer, need)) in zip(axes, later.items(), strict=True):
+        plot_later_deficit(since, need, answer, page.colour(since), ax)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=3)
+    caption = "A reservoir runs dry where the deficit reaches its dashed capacity."
+    page.figure(figure, "deficits", caption, alt="Deficits against three capacities.")
 
-        _, failures, first = rows[record.name, "1977 method"]
-        verdict = (
-            f"falls short in {plural(failures, 'month')}, starting in {first}"
-            if failures
-            else "never fails"
-        )
-        drought, change = (
-            need.critical_period(),
-            inflow.sum() / factors.sum() / record.mean_flow - 1,
-        )
-        readings.append(
-            f"**{record.name}** ran {percent(abs(change))} {'above' if change > 0 else 'below'} the thesis' "
-            f"mean. Its worst drawdown, from {month(inflow.index[drought.first])} to "
-            f"{month(inflow.index[drought.last])}, needed {number(need.capacity)} hm³, or "
-            f"{number(need.capacity / answer.sequent_peak_hm3, 2)} times the need of the thesis' record. "
-            f"The reservoir of the 1977 method {verdict}."
-        )
-    figure.legend(
-        *axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4
-    )
-    page.figure(
-        figure,
-        "deficits",
-        f"The deficit below full in the years after the thesis, at a draft of {draft} of the thesis' mean. "
-        "A reservoir empties where the deficit reaches its dashed line.",
-        alt="Deficit against time at each station, with horizontal lines at three capacities.",
-    )
-    page.say("\n\n".join(readings))
-    table = pd.DataFrame(
-        rows.values(),
-        list(map(": ".join, rows)),
-        ["Capacity (hm³)", "Months short", "First"],
-    )
-    page.table(
-        table.rename_axis("Reservoir"),
-        "designs",
-        f"Reservoirs sized on the thesis' records and run to the end of 2019. Both models state a risk of "
-        f"{percent(risk)} in 50 years.",
-    )
-elif own := page.having(years=20, method="The split-sample test"):
-    cases = split_sample(own, [Draft.parse(draft)], risk=risk, seed=seed).cases
-    page.say(
-        "No later flows are at hand for these stations, so each record is cut in half instead."
-    )
-    page.table(
-        cases[
-            ["station", "direction", "method", "design", "needed", "exceeded"]
-        ].rename(columns=str.title),
-        "halves",
-        "Storage designed on one half and needed in the other, in months of mean flow.",
-    )
+if later and (draft, risk, seed) == ("60%", 0.05, 0):
+    (dry, (sized, drought)), (wet, (other, calm)) = later.items()
+    year = dry.monthly.index[np.argmax(drought.deficit > sized.thesis_1977_hm3)].year
+    gain = wet.mean_flow / page.records[1].mean_flow - 1
+    assert sized.design_hm3 < drought.capacity < sized.design_high_hm3
+    assert gain > 0 and calm.capacity < other.sequent_peak_hm3 and year > 2011
+    page.say(f"""At Três Marias the 1977 reservoir looked ample for four decades. Then
+came a drought unlike any in its record. It ran dry in {year}, and by the end of 2019
+the river had needed {drought.capacity / sized.sequent_peak_hm3:.1f} times the record's
+storage. **Our own design fails here too**, at {sized.design_hm3:,.0f} hm³ against
+{drought.capacity:,.0f}; only the {sized.design_high_hm3:,.0f} hm³ of high persistence
+would have held. Salto Osório went the other way. It ran {gain:.0%} above its old mean,
+and even the sequent peak was more than it needed. Two rivers, two opposite morals: to
+judge a method we need many.""")
 
 # %% [markdown]
-# Was that bad luck, within the stated risk? Ask each model how often its own futures need as much
-# as the river did.
+# ## The test on many rivers
+#
+# The book's benchmark repeats the test on long records from Brazil and from abroad, mostly the United
+# States and Canada. Each method sees 30 years and designs for the next 30, at drafts of 60% and 80% of the
+# mean that it saw, and the window then moves on by 25 years. Every record is also run with its years in
+# reverse order, so that a drying century cannot favour one side. A third test fits 40 Brazilian years and
+# tries the other 49.
+#
+# Four methods compete: the sequent peak, the [1977 method](synthetic.ipynb), the
+# [design model](design.ipynb), and a rule of thumb, which is twice the sequent peak plus a month of mean
+# flow. A model that cannot beat so simple a rule has not earned its trouble. The runs take minutes, so we
+# read their stored results.
 
 # %%
-from hydrolib.storage.split_sample import MODELS
-from hydrolib.storage.synthetic import synthetic_capacities
+methods = ["Sequent peak", "1977 method", "Rule of thumb", "Design model"]
+results = stored_evidence().to_frame("test").loc[methods]
 
-if page.published:
-    record = page.records[0]
-    inflow, years = later[record], len(later[record]) // 12
-    wanted = answers[record].draft_m3s * hm3_per_m3s(inflow.index)
-    needed = sequent_peak(inflow, wanted, cycles=1).capacity
-    for name, fit in MODELS.items():
-        needs = synthetic_capacities(
-            record, fit(record), [draft], years=years, seed=seed
-        )
-        print(
-            f"{record.name}, {name}: {(needs[draft] >= needed).sum()} of {len(needs):,}"
-        )
+# %% tags=["remove-input"]
+table = results.swaplevel().sort_index(level=0, sort_remaining=False).iloc[:, 1:]
+table = table.set_axis(["Exceeded", "Score", "Size"], axis=1)
+caption = """Stored results of the benchmark. Both models state a risk of 5%. Size is the
+median of the design over the sequent peak."""
+digits = {"Exceeded": ".1%", "Score": 3, "Size": 1}
+page.table(table.rename_axis(["Test", "Method"]), "tests", caption, digits=digits)
+margin = results["score"]["Rule of thumb"] - results["score"]["Design model"]
+assert -0.005 < margin.iloc[0] < 0 and (margin.iloc[1:] > 0.01).all()
 
 # %% [markdown]
-# A model that gives almost no chance to what then happens is in trouble. Still, this is one river,
-# and we know of its drought in hindsight. A fair test needs many.
+# The sequent peak is exceeded about half the time, as it should be: the worst drought of two equal spans
+# is as likely to fall in the second as in the first. The 1977 method states 5% and is exceeded in a
+# third to a half of the cases. Its arithmetic is not at fault. It forgets a drought within months, and
+# takes the mean of a few decades as exact.
 #
-# ## The test across Brazil
+# The design model does far better, but it is not right everywhere. Abroad it is too cautious, and the rule
+# of thumb scores slightly better with a smaller lake. In Brazil it beats the rule, and is still too
+# hopeful. One [persistence](../book/glossary.md#persistence) cannot suit both, which is why you can choose
+# it.
 #
-# The book ships ONS records for 1931 to 2019, thinned so that no two are near copies. Each method
-# sees the first 40 years and designs for the other 49, at drafts of 60% and 80% of the mean it saw.
-# Then the years are put in reverse order and the test is repeated, so that a drying or wetting
-# century cannot favour one side.
+# An honest model is right at every level of risk, not only at 5%. So let us vary the risk stated.
+
+# %% tags=["remove-input"]
+figure, axes = panels(2, height=3.4, sharey=True)
+for ax, test in zip(axes, ["Abroad 30/30", "Brazil 30/30"], strict=True):
+    plot_calibration(stored_evidence(test), ax).set(title=test)
+    ax.label_outer()
+axes[0].get_legend().remove()
+caption = """Stored results. Above the diagonal a model is too hopeful. Low persistence
+lies nearest to it abroad, and high persistence in Brazil. The 1977 curve is nearly
+flat: its futures are so alike that asking for less risk buys little safety."""
+page.figure(figure, "calibration", caption, alt="Observed against stated risk.")
+
+# %% [markdown]
+# ## The test on these stations
 #
-# A huge reservoir is never exceeded, so we also need a score. With the storage needed $d^*$ and the
-# design $K$ in months of mean flow, and a stated risk $p$,
-#
-# $$
-# e = \ln \frac{1 + d^*}{1 + K}, \qquad \text{score} = \max\big( (1 - p)\, e,\; -p\, e \big).
-# $$
-#
-# At $p$ = 5%, being too small costs 19 times as much as being too large by the same factor. The
-# lowest mean score goes to the design whose risk really is $p$.
+# Here each record is cut in half. Expect an anecdote, not a rate: the verdict hangs on which half
+# happened to be the drier.
 
 # %%
-from hydrolib.storage.split_sample import ons_posts
-
-posts = ons_posts()
-test = split_sample(
-    posts, ["60%", "80%"], fit_years=40, risk=risk, traces=traces, seed=seed
-)
+terms = {"draft": draft, "risk": risk, "traces": traces, "seed": seed}
+if records := page.having(years=20, method="The split-sample test"):
+    halves = split_sample(records, **terms).cases
 
 # %% tags=["remove-input"]
-summary = test.to_frame()
-exceeded, size = summary["exceeded"], summary["median_size"]
-page.table(
-    pd.DataFrame(
-        {
-            "Exceeded (%)": 100 * exceeded,
-            "Score": summary["score"],
-            "Median size over the sequent peak": size,
-        }
-    ).rename_axis("Method"),
-    "brazil",
-    f"{summary['cases'].iloc[0]} designs by each method on {len(posts)} records. Both models state a risk of "
-    f"{percent(risk)}.",
-    digits={"Exceeded (%)": 1, "Score": 3, "Median size over the sequent peak": 1},
-)
-page.say(
-    f"The sequent peak is exceeded in {percent(exceeded['Sequent peak'])} of the cases, as one expects of "
-    f"the worst drought of a similar span. The 1977 method states {percent(risk)} and is exceeded in "
-    f"**{percent(exceeded['1977 method'])}**. The design model is exceeded in "
-    f"**{percent(exceeded['Design model'])}**. The price is a reservoir typically "
-    f"{number(size['Design model'], 2)} times the sequent peak."
-)
-
-figure, axes = panels(2, height=3.5, sharey=True)
-for ax, method in zip(axes, MODELS, strict=True):
-    plot_cases(test, method, ax).label_outer()
-page.figure(
-    figure,
-    "cases",
-    "Every case of the test. A point above the diagonal is a reservoir that fell short.",
-    alt="Storage needed against storage designed. The points of the 1977 method straddle the diagonal, "
-    "and nearly all those of the design model lie below it.",
-)
+if records:
+    keys = ["station", "direction", "needed"]
+    table = halves.pivot_table("design", keys, "method", sort=False).reset_index(2)
+    table = table.rename(columns={"needed": "Needed"}).rename_axis(["Station", "Order"])
+    caption = f"""Storage needed in one half and designed on the other, in months of
+mean flow, at a draft of {literal(draft)}."""
+    page.table(table, "halves", caption, digits=1)
 
 # %% [markdown]
-# ## Stated against observed risk
-#
-# An honest model is right at every level of risk, not only at one.
-
-# %% tags=["remove-input"]
-figure, (ax,) = panels(height=3.6)
-plot_calibration(test, ax)
-page.figure(
-    figure,
-    "calibration",
-    "The share of designs exceeded against the risk stated. Above the diagonal a model is too hopeful.",
-    alt="The curve of the 1977 method is nearly flat and far above the diagonal at small risks. "
-    "That of the design model stays near the diagonal.",
-)
-observed = test.observed_risk([0.01, 0.2, 0.5])
-old, new = observed["1977 method"], observed["Design model"]
-page.say(
-    f"Asking the 1977 method for 1% still gives {percent(old[0.01])}: its futures are too much alike for "
-    f"the stated risk to matter. The design model gives {percent(new[0.01])} when it states 1%, "
-    f"{percent(new[0.2])} when it states 20% and {percent(new[0.5])} when it states 50%. It is much nearer "
-    "the diagonal, but not on it."
-)
-
-# %% [markdown]
-# The thesis' arithmetic is not at fault. Its model forgets a drought within months and takes the
-# mean of a few decades as exact. These rivers ran wet or dry for decades at a time.
-#
 # ## Where the test misleads
-
-# %% tags=["remove-input"]
-correlation = np.corrcoef([post.annual for post in posts])
-independent = len(posts) ** 2 / np.sum(correlation**2)
-by_direction = test.to_frame("direction")["exceeded"]["Design model"]
-page.say(
-    f"- **The cases are not independent.** One drought strikes many rivers. By their correlations, the "
-    f"{len(posts)} records vary like about {independent:.0f} separate ones. The test can tell 5% from 50%, "
-    "but not from 10%.\n"
-    f"- **The period matters.** The design model is exceeded in {percent(by_direction['forward'])} of the "
-    f"cases going forwards and {percent(by_direction['backward'])} going backwards."
-)
-
-# %% [markdown]
-# - **The design model was chosen on these records.** Logarithms, cube roots and untransformed flows
-#   were tried, with other weights on $H$, and futures that continue from the end of the record.
-#   `benchmarks/design.py` scores the variants, and repeats the choice with each group of similar rivers
-#   left out in turn. The best score comes from continuing the record with more weight on high $H$.
-#   The design model does neither: a dam's life begins at some unknown date after its record ends, and
-#   other regions may be less persistent.
-# - **Natural flows are computed.** Parts of some series are reconstructed and some posts are
-#   artificial. Errors there, and changes in land use, look like persistence.
-# - **ONS has revised the thesis' records**, most of all in the 1930s. The first half of
-#   this chapter joins two editions of each river.
-# - **It is one country and one century.** Where years cluster less, the design model oversizes, and
-#   the 1977 method can have the better score. To test your region, pass its records to `split_sample`.
+#
+# - **The cases are not independent.** One drought strikes many rivers, and each record is used several
+#   times. The test can tell 5% from 40%, but hardly from 10%. The 40/49 test is close to a single event,
+#   the change in Brazil's climate around 1970.
+# - **The design model was chosen on these records.** Its short list was fixed before scoring, and the
+#   choice was repeated with each region left out. But earlier trials had seen all the records, so expect
+#   it to do a little worse on new ones. The [benchmarks](../book/benchmarks.md) give the list.
+# - **Natural flows are partly computed.** Errors in them, and changes in land use, look like persistence.
+# - **Most of the world is missing,** and so is the climate of the next fifty years.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# **Exercise 1.** A river turns out to need 3 months of mean flow. Score designs of 1 and of 15 months
-# at a stated risk of 5%. Which error costs more?
-
-# %% tags=["solution"]
-for capacity in (1, 15):
-    error = np.log((1 + 3) / (1 + capacity))
-    print(f"Design of {capacity}: score {max(0.95 * error, -0.05 * error):.3f}")
-
-# %% [markdown] tags=["exercise"]
-# **Exercise 2.** Run the test on the ONS record of Salto Osório alone. Going forwards, what would you
-# conclude about the 1977 method? And going backwards?
-
-# %% tags=["solution"]
-alone = split_sample(
-    read_record("salto-osorio-ons"), ["60%", "80%"], fit_years=40, seed=seed
-)
-cases = alone.cases.query("method == '1977 method'")
-print(
-    cases[["direction", "draft", "design", "needed", "exceeded"]]
-    .round(1)
-    .to_string(index=False)
-)
+# **Exercise 1 (derive).** The sequent peak of $n$ years is used as the design for the next $N$. Suppose
+# that years are independent, and that every drought is over within its year. Show that the risk is
+# $N / (n + N)$. Check by simulation for $n = 40$ and $N = 50$. How long a record would give 5%?
 
 # %% [markdown] tags=["solution"]
-# The verdict depends on which half was the drier. One river cannot test a risk.
-
-# %% [markdown] tags=["exercise"]
-# **Exercise 3.** A colleague would rather multiply the sequent peak by a safety factor. Find the factor
-# that is exceeded in 5% of the Brazilian cases, and its score. Would you use it instead?
+# The design is exceeded if the worst of all $n + N$ years is among the last $N$, and each year is as
+# likely as any other to be the worst. A risk of 5% needs $n = 19 N$: 950 years of record.
 
 # %% tags=["solution"]
-peak = test.cases.query("method == 'Sequent peak'")
-for factor in (1, 2, 4, 8, 16, 32):
-    error = np.log1p(peak["needed"]) - np.log1p(factor * peak["design"])
-    score = np.maximum(0.95 * error, -0.05 * error).mean()
-    print(
-        f"Factor {factor:>2}: exceeded in {(error > 1e-9).mean():.1%}, score {score:.3f}"
-    )
+worst = rng.gamma(2, size=(20_000, 90)).argmax(axis=1)
+print(f"Simulated: {np.mean(worst >= 40):.3f}. By hand: {50 / 90:.3f}.")
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 2 (implement).** Draw 20,000 needs from any law, and search for the one design with the lowest
+# mean {eq}`fifty-years-score`. Check that about 5% of the needs exceed it.
+
+# %% tags=["solution"]
+needs = rng.lognormal(1, 0.8, 20_000)
+best = min(np.geomspace(1, 100, 300), key=lambda K: score(needs, K).mean())
+print(f"The best design, {best:.1f}, is exceeded in {np.mean(needs > best):.1%}.")
+assert abs(np.mean(needs > best) - 0.05) < 0.005
+
+# %% [markdown] tags=["exercise"]
+# **Exercise 3 (judge).** A colleague would rather multiply the sequent peak by a safety factor, and add a
+# month. From the stored cases, find the best whole factor for each test. Would you use it instead?
+
+# %% tags=["solution"]
+peaks = stored_evidence().cases.query("method == 'Sequent peak'")
+scores = {f: score(peaks["needed"], f * peaks["design"] + 1) for f in range(1, 9)}
+scores = pd.DataFrame(scores).groupby(peaks["test"]).mean()
+for test, row in scores.iterrows():
+    print(f"{test}: factor {row.idxmin()}, score {row.min():.3f}")
+assert scores.idxmin(axis=1).tolist() == [2, 3, 7]
 
 # %% [markdown] tags=["solution"]
-# A factor of several times does nearly as well as the design model, which is a useful check on it.
-# But the factor is picked with the answers in view, and only for this record length, horizon, risk
-# and range of drafts. And no factor helps a river whose record happened to need no storage at all.
+# With hindsight a factor does as well as the design model, or a little better. But the best factor is 2 in
+# one test, 3 in the next and 7 in the last, and you would not know beforehand which you face. It also
+# holds for one record length, one horizon and one risk only. Use it to check a design: a size far outside
+# that range deserves a second look.
 
 # %% tags=["remove-input"]
 page.references("leas1977", "ons2020")

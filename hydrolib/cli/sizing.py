@@ -216,8 +216,10 @@ def _show_rating(rows: list[Row]) -> None:
 def _show_ratings(rows: list[Row]) -> None:
     columns = _yields(rows[0])
     _say(f"Draft in m³/s from {number(rows[0]['capacity_hm3'])} hm³")
+    risks = {"draft_risk": "Its risk", "draft_risk_low": "Low persistence", "draft_risk_high": "High"}
     lines = [
-        [row["station"], *(number(row[key]) for key in ("draft_m3s", *columns)), percent(row["draft_risk"])]
+        [row["station"], *(number(row[key]) for key in ("draft_m3s", *columns))]
+        + [percent(row[key]) for key in risks]
         for row in rows
     ]
-    terminal.show_table(["Station", "Draft (m³/s)", *columns.values(), "Its risk"], lines)
+    terminal.show_table(["Station", "Draft (m³/s)", *columns.values(), *risks.values()], lines)

@@ -6,12 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from hydrolib.plots.style import PALETTE, axes_or_new
+from hydrolib.plots.style import PALETTE, axes_or_new, decimal_years
 from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.records.record import Record
+from hydrolib.storage.answer import Sizing
 from hydrolib.storage.design import Design
 from hydrolib.storage.draft import Draft
 from hydrolib.storage.reliability import storage_for
+from hydrolib.storage.sequent_peak import SequentPeak
 from hydrolib.storage.split_sample import SplitSample
 
 # One colour and marker for each way of sizing, in every figure.
@@ -21,6 +23,7 @@ METHODS = {
     "1977 method": (PALETTE[1], "D"),
     "Design model": (PALETTE[2], "o"),
 }
+_OTHER_PRIORS = {"Low persistence": ":", "High persistence": "-."}
 _PLAIN = FuncFormatter(lambda value, _: f"{value:,g}")
 
 
@@ -57,13 +60,44 @@ def plot_risk_curve(design: Design, marks: Mapping[str, float], colour: str, ax:
     return ax
 
 
+def plot_futures(past: np.ndarray, futures: np.ndarray, draft: float, ax: Axes | None = None) -> Axes:
+    """Annual flows in m³/s: a record, then the median and 90% band of its futures, and the first of them."""
+    ax = axes_or_new(ax)
+    ahead = np.arange(1, futures.shape[1] + 1)
+    low, median, high = np.quantile(futures, [0.05, 0.5, 0.95], axis=0)
+    colour = METHODS["Design model"][0]
+    ax.plot(np.arange(1 - len(past), 1), past, color=PALETTE[0], label="Record")
+    ax.fill_between(ahead, low, high, color=colour, alpha=0.2, lw=0, label="90% of futures")
+    ax.plot(ahead, median, color=colour, label="Median")
+    ax.plot(ahead, futures[0], color=PALETTE[1], lw=1, label="One future")
+    ax.axhline(draft, color=PALETTE[5], ls="--", lw=1, label="Draft")
+    ax.set(xlabel="Years from the end of the record", ylabel="Annual flow (m³/s)", ylim=(0, None))
+    ax.legend(loc="lower center", ncols=5, fontsize="small", columnspacing=1)
+    return ax
+
+
+def plot_later_deficit(
+    later: Record, need: SequentPeak, answer: Sizing, colour: str, ax: Axes | None = None
+) -> Axes:
+    """The deficit in one pass over a `later` record, against the capacities of an earlier `answer`."""
+    ax = axes_or_new(ax)
+    ax.fill_between(decimal_years(later.monthly.index), need.deficit, color=colour, alpha=0.6, lw=0)
+    for method, capacity in answer.by_method()["capacity_hm3"].drop("95% of months").items():
+        ax.axhline(capacity, color=METHODS[str(method)][0], ls="--", lw=1.2, label=method)
+    ax.set(title=answer.station, xlabel="Year", ylabel="Deficit (hm³)", ylim=(0, 1.05 * ax.get_ylim()[1]))
+    ax.yaxis.set_major_formatter(_PLAIN)
+    return ax
+
+
 def plot_calibration(test: SplitSample, ax: Axes | None = None) -> Axes:
     """The share of designs exceeded against the risk stated for them; honest ones follow the diagonal."""
     ax = axes_or_new(ax)
     observed = 100 * test.observed_risk(np.geomspace(0.01, 0.9, 60))
     ax.plot([1, 100], [1, 100], "--", color=PALETTE[5], lw=1, label="Risk as stated")
     for name, rates in observed.items():
-        ax.plot(100 * observed.index, rates, color=METHODS.get(str(name), (None,))[0], label=name)
+        line = _OTHER_PRIORS.get(str(name), "-")
+        colour = METHODS.get(str(name) if line == "-" else "Design model", (None,))[0]
+        ax.plot(100 * observed.index, rates.where(rates > 0), line, color=colour, label=name)
     ax.set(xscale="log", yscale="log", xlabel="Stated risk (%)", ylabel="Designs exceeded (%)")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_ticks([1, 2, 5, 10, 20, 50, 100])

@@ -5,8 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrolib import InputError, Record, design_storage, read_record
+from hydrolib import InputError, Record, design_storage, read_record, sequent_peak, simulate
+from hydrolib.messages import Message
+from hydrolib.records.calendar import month_factors
 from hydrolib.storage.answer import rate_capacity, size_reservoir
+from hydrolib.storage.cautions import open_drought, record_warnings
+from hydrolib.storage.design import design_futures
+from hydrolib.structure.models import fit_1977_model
+from hydrolib.structure.trend import mann_kendall
 
 RIVER = read_record("tres-marias")
 FIVE_YEARS = replace(RIVER, flow=RIVER.flow.iloc[:60])
@@ -86,3 +92,60 @@ def test_impossible_questions_are_refused():
         size_reservoir(FIVE_YEARS, "60%", risk=5)
     with pytest.raises(InputError, match="zero or more"):
         rate_capacity(RIVER, -1)
+
+
+def test_the_range_is_the_design_under_each_persistence():
+    terms = {"horizon": 5, "delay": 2, "seed": 3}
+    answer = size_reservoir(RIVER, "60%", persistence="high", **terms)
+    each = [design_storage(RIVER, 0.6, persistence=p, **terms).capacity for p in ("low", "usual", "high")]
+    assert [answer.design_low_hm3, answer.design_usual_hm3, answer.design_high_hm3] == each
+    rating = rate_capacity(RIVER, answer.design_hm3, "60%", persistence="high", **terms)
+    assert rating.draft_risk_low < rating.draft_risk_high == rating.draft_risk == 0.05
+    assert rating.design_yield_m3s == pytest.approx(answer.draft_m3s, rel=2e-3)
+
+
+def test_each_capacity_keeps_its_promise_in_a_simulation():
+    answer = size_reservoir(RIVER, "60%", horizon=10, risk=0.1)
+    futures, factors = design_futures(RIVER, horizon=10, traces=3_000, seed=1), month_factors(10)
+    for share, capacity in (0.95, answer.design_years_95_hm3), (0.98, answer.design_years_98_hm3):
+        run = simulate(futures.volumes(), answer.draft_m3s * factors, capacity)
+        assert run.annual_reliability.mean() == pytest.approx(share, abs=0.006)
+    traces = fit_1977_model(RIVER).generate(10, 3_000, seed=1) * factors
+    needs = sequent_peak(traces, answer.draft_m3s * factors, cycles=1).capacity
+    assert np.mean(needs > answer.thesis_1977_hm3) == pytest.approx(0.1, abs=0.02)
+
+
+def test_shares_of_months_and_of_years_by_hand():
+    # Five years with a dry January each. Three months of the sixty may fail, but none of the years.
+    flows = np.full((5, 12), 9.0)
+    flows[:, 0] = [0, 1, 2, 3, 4]
+    answer = size_reservoir(record_of(flows.ravel()), "5 m3/s")
+    assert answer.reliability_95_hm3 == pytest.approx(2 * 2.6784)
+    assert answer.by_reliability().to_numpy() == pytest.approx(np.full((2, 1), 5 * 2.6784))
+    # Of fifty such years, two may fail at 95% and one at 98%.
+    flows = np.full((50, 12), 9.0)
+    flows[:5, 0] = [0, 1, 2, 3, 4]
+    answer = size_reservoir(record_of(flows.ravel()), "5 m3/s", horizon=1)
+    assert (answer.years_95_hm3, answer.years_98_hm3) == pytest.approx((3 * 2.6784, 4 * 2.6784))
+
+
+def test_a_dry_december_at_the_end_joins_a_dry_january_at_the_start():
+    record = record_of([1] + [5] * 34 + [1])
+    assert size_reservoir(record, "3 m3/s").sequent_peak_hm3 == pytest.approx(4 * 2.6784)
+    assert rate_capacity(record, 4 * 2.6784).firm_yield_m3s == pytest.approx(3)
+
+
+def test_a_slope_that_persistence_explains_is_not_called_a_trend():
+    record = record_of(np.repeat(100 + 20 * np.sin(np.arange(50) * 2 * np.pi / 25), 12))
+    assert mann_kendall(record.annual).p < 0.05 < mann_kendall(record.annual, hamed_rao=True).p
+    assert not any("Mann-Kendall" in warning for warning in record_warnings(record))
+
+
+def test_a_suspected_fault_is_not_simply_called_a_trend_or_a_drought():
+    broken = replace(RIVER, flow=RIVER.flow * np.repeat([1, 0.2], [300, 180]))
+    finding, *_, trend = record_warnings(broken)
+    (drought,) = open_drought(broken, "60%")
+    assert finding == broken.findings[0].warning and "falls" in trend
+    assert all("may be a fault" in warning for warning in (trend, drought))
+    assert "fault" not in open_drought(read_record("tres-marias-ons"), "60%")[0]
+    assert all(isinstance(one, Message) for one in size_reservoir(broken, "95%", horizon=2).warnings)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrolib import Draft, InputError, Record, design_storage, fit_model, read_record, simulate
+from hydrolib import Draft, InputError, Record, design_storage, fit_model, read_record, sequent_peak, simulate
 from hydrolib.records.calendar import HM3_PER_YEAR, month_factors
 from hydrolib.storage.design import capacity_risk, gould_dincer, supported_draft
 from hydrolib.storage.sensitivity import Sensitivity
@@ -84,8 +84,44 @@ def test_persistence_seasons_and_a_short_record_each_raise_the_design():
         ({"risk": 1e-4}, "more traces"),
         ({"horizon": 2.5}, "whole number of years"),
         ({"seed": -1}, "seed"),
+        ({"delay": -1}, "delay is a whole number"),
+        ({"persistence": 0.8}, "low, usual, high"),
+        ({"draft": "50%"}, "Give the draft once"),
+        ({"share": None}, "Give the draft once"),
     ],
 )
 def test_bad_terms_are_refused(terms, message):
     with pytest.raises(InputError, match=message):
         capacity(**terms)
+
+
+def test_the_stated_risk_holds_for_rivers_drawn_from_the_models_own_prior():
+    rng, months = np.random.default_rng(0), pd.period_range("1901-01", periods=360, freq="M")
+    lags, exceeded = np.abs(np.subtract.outer(*[np.arange(60)] * 2)), []
+    for seed, h in enumerate(rng.normal(0.7, 0.07, 250).clip(0.35, 0.95)):
+        rho = ((lags + 1) ** (2 * h) - 2 * lags ** (2 * h) + np.abs(lags - 1) ** (2 * h)) / 2
+        # Each river has one past and a hundred true futures.
+        white = np.hstack([np.tile(rng.standard_normal(30), (100, 1)), rng.standard_normal((100, 30))])
+        annual = (10 + 1.5 * white @ np.linalg.cholesky(rho).T) ** 2
+        record = Record("Test", pd.Series(np.repeat(annual[0, :30], 12), months))
+        needed = sequent_peak(annual[:, 30:], 0.8 * record.mean_flow, cycles=1).capacity * HM3_PER_YEAR
+        needs = design_storage(record, 0.8, horizon=30, traces=400, seed=seed).needs
+        exceeded.append(np.mean(needed[:, None] > np.quantile(needs, [0.95, 0.8]), axis=0))
+    rare, common = np.mean(exceeded, axis=0)
+    assert rare == pytest.approx(0.05, abs=0.015) and common == pytest.approx(0.2, abs=0.035)
+
+
+def test_persistence_raises_the_design_and_a_delay_lets_a_drought_pass():
+    assert capacity(persistence="low") < capacity() < capacity(persistence="high")
+    in_drought = read_record("tres-marias-ons", last=2017)
+    assert capacity(in_drought, horizon=10, delay=20) < 0.8 * capacity(in_drought, horizon=10)
+
+
+def test_every_design_function_takes_a_draft():
+    size = design_storage(RIVER, draft="60%", traces=1_000).capacity
+    assert size == capacity() and capacity_risk(RIVER, size, draft=0.6, traces=1_000) == 0.05
+    assert gould_dincer(RIVER, draft="60%") == gould_dincer(RIVER, 0.6)
+    terms = {"traces": 200, "horizon": 5}
+    assert supported_draft(RIVER, 5e3, draft=SEASONAL, **terms) == supported_draft(
+        RIVER, 5e3, pattern=SEASONAL, **terms
+    )

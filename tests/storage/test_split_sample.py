@@ -4,12 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hydrolib import InputError, Record, read_record
+from hydrolib import InputError, Record, design_storage, read_record, size_reservoir
 from hydrolib.plots.design import plot_calibration, plot_cases
+from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.storage.split_sample import ons_posts, split_sample
-from hydrolib.structure.persistent import fit_persistent
-
-DESIGN = {"Design model": fit_persistent}
 
 
 def record_of(annual):
@@ -30,6 +28,33 @@ def test_a_case_by_hand():
     assert forward["score"] == pytest.approx(0.95 * np.log(7))
 
 
+def test_the_rule_of_thumb_and_its_size_by_hand():
+    # 1901 is dry, so a draft of 1.9 needs 12 months of it: 6 months of the mean flow, which is 3.8.
+    record = record_of([4, 0] + [4] * 38)
+    cases = split_sample(record, draft="1.9 m3/s", models={}, rule_of_thumb=True).cases.iloc[:2]
+    assert cases["design"].tolist() == pytest.approx([6, 13], rel=1e-3)
+    assert cases["size"].tolist() == pytest.approx([1, 13 / 6], rel=1e-3)
+
+
+def test_windows_move_along_the_record_in_both_directions():
+    record = record_of([2] * 17 + [0] + [2] * 7)
+    cases = split_sample(record, draft="1 m3/s", fit_years=10, horizon=5, every=5, models={}).cases
+    assert cases["start"].tolist() == [0, 5, 10] * 2
+    assert cases["needed"].round(6).tolist() == [0, 6, 0, 0, 0, 0]
+
+
+def test_the_test_judges_the_very_capacities_that_a_user_is_given():
+    whole, past = read_record("tres-marias-ons"), read_record("tres-marias-ons", last=2014)
+    cases = split_sample(whole, draft="60%", fit_years=84, traces=5_000).cases.iloc[:3]
+    answer = size_reservoir(past, "60%", horizon=5)
+    given = (
+        answer.sequent_peak_hm3,
+        answer.thesis_1977_hm3,
+        design_storage(past, 0.6, horizon=5, traces=5_000).capacity,
+    )
+    assert (cases["design"] * past.mean_flow * HM3_PER_YEAR / 12).tolist() == pytest.approx(given)
+
+
 def test_the_true_model_is_exceeded_at_its_stated_risk():
     rivers = [record_of(annual) for annual in np.random.default_rng(7).gamma(4, size=(150, 20))]
     test = split_sample(rivers, ["3.5 m3/s"], risk=0.2, traces=500, models={"True": lambda _: TrueLaw()})
@@ -44,13 +69,11 @@ def test_a_design_never_sees_the_years_it_is_judged_on():
     assert one["design"].equals(other["design"]) and (other["needed"] > one["needed"]).all()
 
 
-def test_the_shipped_posts_follow_their_rule_and_the_design_holds_on_them():
+def test_the_shipped_posts_follow_their_rule():
     posts = ons_posts()
     assert np.triu(np.corrcoef([post.by_year.mean(axis=1) for post in posts]), 1).max() < 0.95
     tres_marias = next(post for post in posts if post.station == "156")
     assert np.array_equal(tres_marias.flow, read_record("tres-marias-ons").flow)
-    design = split_sample(posts, fit_years=40, traces=500, models=DESIGN).to_frame().loc["Design model"]
-    assert 0.02 <= design["exceeded"] <= 0.10 and design["score"] <= 0.12
 
 
 def test_the_plots_show_every_case_and_every_model():

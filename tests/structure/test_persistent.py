@@ -63,3 +63,24 @@ def test_unusable_input_is_refused():
         fit_persistent(RIVER, h=1)
     with pytest.raises(InputError, match="cap"):
         fit_persistent(RIVER).generate(1_000, 1_000_000)
+
+
+def test_a_year_borrows_the_shape_of_years_of_its_own_size():
+    # Years below 100 flow only in January, and those above only in July.
+    annual = np.random.default_rng(0).permutation(np.linspace(50, 150, 100))
+    months = np.where(annual[:, None] < 100, np.eye(12)[0], np.eye(12)[6]) * annual[:, None] * 365.25 / 31
+    years = fit_persistent(record_of(months), h=0.5).generate(20, 200).reshape(-1, 12) * 31 / 365.25
+    size = years.sum(axis=1)
+    assert years[size < 90, 0].all() and years[size > 110, 6].all()
+
+
+def test_the_mean_of_the_far_future_is_as_uncertain_as_the_years_are_persistent():
+    # With H known, a mean of n years is off by about σ n^(H - 1): far more than σ / √n.
+    roots = np.random.default_rng(0).normal(100, 1, 40)
+    model = fit_persistent(record_of(np.repeat(roots**2, 12)), h=0.8)
+    far = np.sqrt(model.generate(300, 1_500)[:, -1200::12]).mean(axis=1)
+    lags = np.abs(np.subtract.outer(*[np.arange(340)] * 2))
+    rho = ((lags + 1) ** 1.6 - 2 * lags**1.6 + np.abs(lags - 1) ** 1.6) / 2
+    gap = np.r_[np.full(40, -1 / 40), np.zeros(200), np.full(100, 1 / 100)]
+    variance = model.hurst.sum_of_squares[79] / (40 - 3)
+    assert far.var() == pytest.approx(variance * gap @ rho @ gap, rel=0.12)
