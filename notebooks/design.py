@@ -209,10 +209,10 @@ and takes years to climb out of it."""
 page.figure(ax.figure, "futures", caption, alt="A record that opens into a wide band.")
 
 # %% [markdown]
-# The two figures differ by sampling error of a few per cent, and because the library also has months. It
-# generates the first year or so month by month, from how wet the last months were. Each later year
-# borrows its monthly pattern from an observed year of similar size. `future_flows` gives these futures,
-# and `delay` skips the years until the dam has filled.
+# The library asks for about a tenth more, because it also has months. It generates the first year or so
+# month by month, from how wet the last months were, and this record's last months were very dry. From then
+# on it does as we did, and each year borrows its monthly pattern from an observed year of similar size.
+# `future_flows` gives these futures, and `delay` skips the years until the dam has filled.
 #
 # ## Real rivers
 #
@@ -261,7 +261,7 @@ halves the reservoir, and the range over persistence is wider than the design it
 # ## Which persistence for which region?
 #
 # A few decades of record hardly move the prior, so the choice matters. The evidence must come from other
-# rivers. In [the next lesson](fifty_years.ipynb) we design on thirty years of a record, and see whether
+# rivers. In [Fifty years later](fifty_years.ipynb) we design on thirty years of a record, and see whether
 # the next thirty break the design. The book's benchmark has stored the outcome for each prior.
 
 # %%

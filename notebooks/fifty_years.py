@@ -115,8 +115,9 @@ for record in page.records if page.published else []:
 # %% tags=["remove-input", "book-only"]
 if later:
     figure, axes = panels(2, columns=1, height=2.5)
-    for ax, (since, (answer, need)) in zip(axes, later.items(), strict=True):
-        plot_later_deficit(since, need, answer, page.colour(since), ax)
+    for ax, record, since in zip(axes, page.records, later, strict=True):
+        answer, need = later[since]
+        plot_later_deficit(since, need, answer, page.colour(record), ax)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper right", ncols=3)
     caption = "A reservoir runs dry where the deficit reaches its dashed capacity."
     page.figure(figure, "deficits", caption, alt="Deficits against three capacities.")
@@ -163,6 +164,7 @@ digits = {"Exceeded": ".1%", "Score": 3, "Size": 1}
 page.table(table.rename_axis(["Test", "Method"]), "tests", caption, digits=digits)
 margin = results["score"]["Rule of thumb"] - results["score"]["Design model"]
 assert -0.005 < margin.iloc[0] < 0 and (margin.iloc[1:] > 0.01).all()
+assert stored_evidence("Abroad 30/30").to_frame()["score"].idxmin() == "Low persistence"
 
 # %% [markdown]
 # The sequent peak is exceeded about half the time, as it should be: the worst drought of two equal spans
@@ -173,7 +175,7 @@ assert -0.005 < margin.iloc[0] < 0 and (margin.iloc[1:] > 0.01).all()
 # The design model does far better, but it is not right everywhere. Abroad it is too cautious, and the rule
 # of thumb scores slightly better with a smaller lake. In Brazil it beats the rule, and is still too
 # hopeful. One [persistence](../book/glossary.md#persistence) cannot suit both, which is why you can choose
-# it.
+# it: with low persistence, the model beats the rule abroad too.
 #
 # An honest model is right at every level of risk, not only at 5%. So let us vary the risk stated.
 

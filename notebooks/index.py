@@ -78,11 +78,12 @@ page.say(f"""- A reservoir sized by the 1977 method runs dry in
   **{number(after.capacity / answer.sequent_peak_hm3, 2)} times** the storage of the
   earlier ones, and more than this book's design.
 - On {counts["Brazil 30/30"]} records from Brazil and {counts["Abroad 30/30"]} from
-  elsewhere, its “5% risk” design is exceeded in {both("1977 method")} of cases. For a
-  rule of thumb, twice the record's need plus a month's flow, it is
+  elsewhere, the 1977 method's “5% risk” is exceeded in {both("1977 method")} of cases.
+  A rule of thumb, twice the record's need plus a month's flow, is exceeded in
   {both("Rule of thumb")}.
-- Allowing for long droughts brings that to {both("Design model")}, with a reservoir
-  typically {both("Design model", "median_size", "{:.1f}".format)} times the record's need
+- This book's design allows for long droughts, and is exceeded in
+  {both("Design model")}. It is typically
+  {both("Design model", "median_size", "{:.1f}".format)} times the record's need
   ([stored results of the benchmark](fifty_years.ipynb)).""")
 
 # %% [markdown]

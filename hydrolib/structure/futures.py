@@ -9,6 +9,7 @@ from hydrolib.records.record import Record
 from hydrolib.structure.persistent import Noise, PersistentModel, fit_persistent
 
 _BATCH_VALUES = 1_200_000  # about 10 MB an array
+_MOST_TRACES = 20_000  # at a time: however short, each carries five years of past months
 
 
 def future_flows(
@@ -47,7 +48,7 @@ def future_batches(
     model: PersistentModel, months: int, traces: int, seed: int, *, skip: int = 0
 ) -> Iterator[np.ndarray]:
     """The same, some traces at a time so that memory stays small, from `skip` months later."""
-    for count, rng in _batches(months, traces, seed):
+    for count, rng in _batches(skip + months, traces, seed):
         yield model.flows(Noise.draw(rng, count, model.hurst.n, model.years_to(skip + months)), months, skip)
 
 
@@ -69,7 +70,7 @@ def paired_flows(
     past = max(first.hurst.n, second.hurst.n)
     years = max(first.years_to(skip + months), second.years_to(other_skip + months))
     batches = []
-    for count, rng in _batches(months, traces, seed):
+    for count, rng in _batches(skip + months, traces, seed):
         noise, own = (Noise.draw(rng, count, past, years) for _ in models)
         mixed = noise.shifted(skip - other_skip, lead).mixed(own, correlation)
         batches.append([first.flows(noise, months, skip), second.flows(mixed, months, other_skip)])
@@ -89,7 +90,7 @@ def check_seed(seed: int) -> None:
 
 def _batches(months: int, traces: int, seed: int) -> Iterator[tuple[int, np.random.Generator]]:
     """Seeded as `generate_batches` is, so that a split-sample test meets the futures of a design."""
-    starts = range(0, traces, batch_size(months))
+    starts = range(0, traces, min(batch_size(months), _MOST_TRACES))
     seeds = np.random.SeedSequence(seed).generate_state(len(starts), np.uint64).tolist()
     for start, own in zip(starts, seeds, strict=True):
         yield min(starts.step, traces - start), np.random.default_rng(own)
