@@ -34,7 +34,7 @@ import pandas as pd
 from scipy import linalg
 
 from hydrolib import Record, design_storage, hurst, sequent_peak, size_reservoir
-from hydrolib.plots.design import plot_futures
+from hydrolib.plots.design import plot_futures, plot_storage_yield
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.publishing.text import literal
 from hydrolib.records.calendar import HM3_PER_YEAR
@@ -231,8 +231,7 @@ rows |= {"design": f"Design, {100 * risk:g}% risk"}
 rows |= {f"design_{p}": f"Design, {p} persistence" for p in ("low", "high")}
 sizes = pd.DataFrame(answers).set_index("station")[[f"{key}_hm3" for key in rows]]
 sizes = sizes.T.set_axis(pd.Index(rows.values(), name="Method")).astype(float)
-caption = f"Storage in hm³, for a draft of {literal(draft)} over {horizon} years."
-page.table(sizes, "sizes", caption)
+page.table(sizes, "sizes", f"Storage in hm³, for a draft of {literal(draft)}.")
 if doubts := [f"{a.station}: {doubt}" for a in answers for doubt in a.warnings]:
     page.warn("\n".join(f"- {literal(doubt)}" for doubt in doubts))
 
@@ -252,6 +251,15 @@ the harsher dry season, yet Salto Osório needs the larger lake. It is the large
 its years vary more, and its record is eight years shorter; at this risk runs of dry
 years set the size, not seasons. On both rivers, settling for 98% of years more than
 halves the reservoir, and the range over persistence is wider than the design itself.""")
+
+# %% [markdown]
+# The record alone also shows what reliability costs. Its *storage–yield–reliability* curves give the
+# storage that each steady draft needs, to be supplied in a given share of the months.
+
+# %% tags=["remove-input"]
+ax = plot_storage_yield(records[0], page.colour(records[0]))
+caption = "The last months of reliability, and the last tenth of draft, cost most."
+page.figure(ax.figure, "storage-yield", caption, alt="Three curves that steepen.")
 
 # %% [markdown]
 # Use the design where no shortfall is acceptable, as for a city's only source. Use 95% or 98% of years
