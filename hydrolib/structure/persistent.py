@@ -154,12 +154,13 @@ def fit_persistent(record: Record, *, h: float | None = None, persistence: str =
         then follows that law alone.
     persistence
         Otherwise, the prior law of that coefficient, which the record updates: ``"low"``, ``"usual"``
-        or ``"high"``.
+        or ``"high"``. It is normal about 0.60, 0.70 or 0.85, with a standard deviation of 0.07.
 
     Notes
     -----
-    The square roots of the annual flows are taken as fractional Gaussian noise. A square root
-    removes the usual skew of annual flows and, unlike a logarithm, allows a year without flow.
+    The square roots of the annual flows are taken as fractional Gaussian noise, in which a sum of n
+    years has a variance in proportion to n^(2H), after Hurst (1951). A square root removes the usual
+    skew of annual flows and, unlike a logarithm, allows a year without flow.
     Such years are generated only if the record has one. Every trace draws its Hurst coefficient,
     mean and variance from their posterior law, so a short record gives more varied traces than a
     long one, and then continues the record: after dry years it tends to stay dry.

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hydrolib import InputError, fit_model, read_record
+from hydrolib import Draft, InputError, fit_model, read_record
 from hydrolib.storage.synthetic import synthetic_capacities
 
 RECORD = read_record("tres-marias")
@@ -30,7 +30,7 @@ class Recording:
 @pytest.mark.parametrize(("water_year", "days"), [(1, 31), (2, 28.25), (11, 30)])
 def test_a_seasonal_draft_meets_the_right_month(water_year, days):
     record, rates = replace(RECORD, water_year=water_year), list(range(1, 13))
-    found = synthetic_capacities(record, DryFirstMonth(), [rates], years=3, traces=2)
+    found = synthetic_capacities(record, DryFirstMonth(), [Draft.parse(rates).settled()], years=3, traces=2)
     assert found.to_numpy() == pytest.approx(water_year * days * 0.0864)
 
 
