@@ -11,11 +11,7 @@ from hydrolib.resources import BIBLIOGRAPHY
 
 @cache
 def _bibliography() -> dict[str, Entry]:
-    return {
-        key: entry
-        for file in BIBLIOGRAPHY.parent.glob("*.bib")
-        for key, entry in parse_file(file, encoding="utf-8").entries.items()
-    }
+    return dict(parse_file(BIBLIOGRAPHY, encoding="utf-8").entries)
 
 
 def _plain(text: str) -> str:
