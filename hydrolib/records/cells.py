@@ -105,7 +105,13 @@ def parse_numbers(
             )
         )
     if marks:
-        remarks.notes.append(f"Marks were ignored in {count(marks.total(), 'value')}: {some(list(marks))}.")
+        remarks.notes.append(
+            message(
+                "Marks were ignored in {values}: {marks}.",
+                values=count(marks.total(), "value"),
+                marks=some(list(marks)),
+            )
+        )
 
     only = {"point": ~np.isnan(point) & np.isnan(comma), "comma": np.isnan(point) & ~np.isnan(comma)}
     either = np.flatnonzero((point != comma) & ~np.isnan(point) & ~np.isnan(comma))

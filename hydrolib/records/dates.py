@@ -138,11 +138,16 @@ def parse_dates(cells: Sequence[str], lines: Sequence[int], options: Options, re
     readings = {order: _arrange(fields, order, options, said[order]) for order in orders}
     order = orders[0]
     if len(doubtful):
-        example = f"{cells[doubtful[0]]!r} on line {lines[doubtful[0]]}"
+        example = message("{text!r} on line {line}", text=cells[doubtful[0]], line=lines[doubtful[0]])
         _refuse_half_converted(fields, example)
         order = _likeliest(readings, example, remarks)
         remarks.notes.append(
-            f"Dates were read in the order {order}: {example} is {readings[order][doubtful[0]]}."
+            message(
+                "Dates were read in the order {order}: {example} is {first}.",
+                order=order,
+                example=example,
+                first=str(readings[order][doubtful[0]]),
+            )
         )
     remarks.warnings += said[order].warnings
     return readings[order] + seconds.astype("timedelta64[s]") if seconds.any() else readings[order]
@@ -176,7 +181,11 @@ def local_days(stamps: np.ndarray, example: str, remarks: Remarks) -> np.ndarray
         return stamps
     first = np.flatnonzero(hours > 0)[0]
     remarks.notes.append(
-        f"The times look like local midnight written in UTC, so {stamps[first]} counts as {next_days[first]}."
+        message(
+            "The times look like local midnight written in UTC, so {time} counts as {day}.",
+            time=str(stamps[first]),
+            day=str(next_days[first]),
+        )
     )
     return next_days
 

@@ -170,7 +170,7 @@ def _record(source: str | Path, station: Station, options: Options, name: str | 
     if key == "leaf" and options.area is None:
         reading.area = _LEAF_AREA
         reading.remarks.notes.append(
-            f"The area, {_LEAF_AREA:,g} km², is inferred: the record's source gives none."
+            message("The area, {area:,g} km², is inferred: the record's source gives none.", area=_LEAF_AREA)
         )
     if key is None and str(source) in BUNDLED:
         reading.remarks.warnings.append(

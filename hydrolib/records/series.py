@@ -117,9 +117,16 @@ def regular_series(reading: Reading, options: Options) -> tuple[pd.Series, pd.Se
                 "Confirm or correct it with --unit."
             )
         )
-    if unit.name != "m3/s":
-        over = f" over an area of {area:,g} km²" if unit.per_km2 else ""
-        remarks.notes.append(f"Flows were converted to m³/s from {unit.name}{over}.")
+    if unit.per_km2:
+        remarks.notes.append(
+            message(
+                "Flows were converted to m³/s from {unit} over an area of {area:,g} km².",
+                unit=unit.name,
+                area=area,
+            )
+        )
+    elif unit.name != "m3/s":
+        remarks.notes.append(message("Flows were converted to m³/s from {unit}.", unit=unit.name))
     return flow, table.rain.rename("rain_mm") if table.rain.notna().any() else None, unit
 
 
@@ -131,10 +138,19 @@ def _within_period(reading: Reading, options: Options) -> np.ndarray:
         asked = " ".join(
             f"{flag} {at}" for flag, at in (("--from", options.first), ("--to", options.last)) if at
         )
-        span = f"{months[known].min()} to {months[known].max()}"
+        first, last = str(months[known].min()), str(months[known].max())
         if not inside[known].any():
-            raise InputError(f"There is no flow in the period {asked}. The record runs from {span}.")
-        reading.remarks.notes.append(f"Only the period {asked} is used, of a record from {span}.")
+            raise InputError(
+                f"There is no flow in the period {asked}. The record runs from {first} to {last}."
+            )
+        reading.remarks.notes.append(
+            message(
+                "Only the period {asked} is used, of a record from {first} to {last}.",
+                asked=asked,
+                first=first,
+                last=last,
+            )
+        )
     return inside
 
 
@@ -160,7 +176,13 @@ def _without_codes(every: np.ndarray, inside: np.ndarray, remarks: Remarks) -> n
     coded = np.isin(values, _NEGATIVE_CODES) | (values <= -9999)
     if coded.any():
         codes = some([f"{code:g}" for code in np.unique(values[coded])])
-        remarks.notes.append(f"Missing-value codes ({codes}) stand for {count(coded.sum(), 'value')}.")
+        remarks.notes.append(
+            message(
+                "Missing-value codes ({codes}) stand for {values}.",
+                codes=codes,
+                values=count(coded.sum(), "value"),
+            )
+        )
     if (negative := (values < 0) & ~coded).any():
         remarks.warnings.append(
             message(
@@ -255,6 +277,9 @@ def _without_duplicates(table: pd.DataFrame, step: str, reading: Reading) -> pd.
         )
     if repeated := int(((dates.flow.count() > 1) & ~conflicts).sum()):
         reading.remarks.notes.append(
-            f"Rows that repeat a date and its flow were dropped on {count(repeated, 'date')}."
+            message(
+                "Rows that repeat a date and its flow were dropped on {number}.",
+                number=count(repeated, "date"),
+            )
         )
     return dates.last()

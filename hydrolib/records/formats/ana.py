@@ -55,7 +55,7 @@ def _read(table: Table, options: Options) -> Reading:
     days = table.numbers(columns, options, remarks, habit)[0].reshape(-1, 31)
     monthly_only = np.isnan(days).all() and "media" in table.header
     if monthly_only:
-        remarks.notes.append("The file has no daily values, so its monthly means were used.")
+        remarks.notes.append(message("The file has no daily values, so its monthly means were used."))
         days = table.numbers([table.header.index("media")], options, remarks, habit)[0][:, None]
 
     kept = _one_row_per_month(table, months, days, options, remarks)
@@ -86,10 +86,19 @@ def _one_row_per_month(
     kept = best.drop_duplicates("month", keep="last").index.to_numpy()
     if outranked := int((rows["rank"].drop(best.index) >= 0).sum()):
         remarks.notes.append(
-            f"Reviewed rows won over raw ones, and daily means over readings, in {count(outranked, 'case')}."
+            message(
+                "Reviewed rows won over raw ones, and daily means over readings: {rows} set aside.",
+                rows=count(outranked, "row"),
+            )
         )
     if raw := int((~reviewed[kept]).sum()):
-        remarks.notes.append(f"ANA has not yet reviewed {raw:,} of the file's {count(len(kept), 'month')}.")
+        remarks.notes.append(
+            message(
+                "ANA has not yet reviewed {raw:,} of the file's {months}.",
+                raw=raw,
+                months=count(len(kept), "month"),
+            )
+        )
     versions = (
         pd.DataFrame(days[best.index]).assign(month=best["month"].to_numpy()).drop_duplicates()["month"]
     )
@@ -111,9 +120,15 @@ def _describe_flags(
 ) -> None:
     status = np.column_stack([_flags(table, f"{day}status") for day in _DAYS])[kept].ravel()
     status[~inside] = ""
-    for flag, meaning in (("2", "estimated"), ("3", "doubtful")):
+    for flag, meaning in (("2", message("estimated")), ("3", message("doubtful"))):
         if days := int(((status == flag) & ~np.isnan(values)).sum()):
-            remarks.notes.append(f"Values that ANA marks as {meaning} were kept: {count(days, 'day')}.")
+            remarks.notes.append(
+                message(
+                    "Values that ANA marks as {meaning} were kept: {days}.",
+                    meaning=meaning,
+                    days=count(days, "day"),
+                )
+            )
     if days := int(((status == "4") & np.isnan(values)).sum()):
         remarks.warnings.append(
             message(

@@ -50,7 +50,9 @@ def _with_flags(
     if options.column is None:
         thin = is_share & (flag < np.where(original >= 0, _TO_WIN, _TO_COUNT))
         reading.values = np.where((calculated >= 0) & ~thin, calculated, original)
-        remarks.notes.append("Where it is missing, 'Original' stands in. --column takes just one of the two.")
+        remarks.notes.append(
+            message("Where it is missing, 'Original' stands in. --column takes just one of the two.")
+        )
         both = inside & (original >= 0) & (calculated >= 0)
         if (apart := both & (np.abs(original - calculated) > 0.2 * np.maximum(original, calculated))).any():
             remarks.warnings.append(

@@ -7,12 +7,13 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.cells import has_digit, is_number
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats.date_columns import date_columns, has_date, is_clock
 from hydrolib.records.formats.table import HEAD, NoTable, Table, cell
 from hydrolib.records.options import Options
-from hydrolib.records.remarks import Remarks, count
+from hydrolib.records.remarks import Remarks
 from hydrolib.records.units import find_unit, states_a_unit
 from hydrolib.records.words import is_about_dates, is_summary, role
 
@@ -50,7 +51,7 @@ def find_table(sheet: Sheet) -> Table:
     if is_clock(table, after := max(when.values()) + 1):
         table.when = when | {"time": after}
     if listed:
-        table.remarks.notes.append(f"Above the table, {count(listed, 'dated line')} counted as titles.")
+        table.remarks.notes.append(message("Dated lines above the table counted as titles: {n:,}.", n=listed))
     return table
 
 

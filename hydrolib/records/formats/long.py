@@ -162,10 +162,10 @@ def _read(
     headed = roles[column] == "flow" or bool(labels) or bool((unit := find_unit(heading)) and unit.time)
     refuse_other_variable(table.titles, options, headed)
     if len(table.header) > len(table.when) + 1 and heading != "flow":
-        remarks.notes.append(f"The flow is the column {table.label(column)!r}.")
+        remarks.notes.append(message("The flow is the column {label!r}.", label=table.label(column)))
     if options.column is None and is_natural(heading) and roles.count("flow") > 1:
         remarks.notes.append(
-            "The natural flow was preferred to the table's other flows. --column takes those."
+            message("The natural flow was preferred to the table's other flows. --column takes those.")
         )
 
     reading = read_columns(
@@ -226,7 +226,13 @@ def _rain(table: Table, column: int, options: Options, layout: Layout) -> np.nda
         remarks.notes.append(f"In {heading!r}: {error}")
         return None
     inches = re.search(r"(?<![a-z])in(?:ch|ches)?[)\]]?$", fold(heading)) is not None
-    remarks.notes.append(f"Rainfall is the column {heading!r}, in {'inches' if inches else 'mm'} per row.")
+    remarks.notes.append(
+        message(
+            "Rainfall is the column {heading!r}, in {unit} per row.",
+            heading=heading,
+            unit=message("inches") if inches else "mm",
+        )
+    )
     return np.where(rain > 0, rain * 25.4, rain) if inches else rain
 
 

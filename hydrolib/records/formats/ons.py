@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from hydrolib.errors import InputError
+from hydrolib.messages import message
 from hydrolib.records.dates import make_stamps
 from hydrolib.records.files import Sheet
 from hydrolib.records.formats.long import Layout
@@ -61,8 +62,11 @@ def binary_stations(sheet: Sheet, options: Options) -> list[Station]:
         reading = Reading("ONS binary", stamps, flows[:, post].astype(float), months + 1)
         if options.first_year is None:
             reading.remarks.notes.append(
-                f"The file stores no dates. It was taken to start in January {FIRST_YEAR}, as ONS decks do; "
-                "--first-year changes that."
+                message(
+                    "The file stores no dates. It was taken to start in January {year}, as ONS decks do; "
+                    "--first-year changes that.",
+                    year=FIRST_YEAR,
+                )
             )
         return reading
 
@@ -120,10 +124,13 @@ def _post(
             if padding := int((outside & (reading.values == 0)).sum()):
                 reading.values = np.where(outside, np.nan, reading.values)
                 reading.remarks.notes.append(
-                    f"Zeros that pad the ends of the series were dropped: {count(padding, 'value')}."
+                    message(
+                        "Zeros that pad the ends of the series were dropped: {values}.",
+                        values=count(padding, "value"),
+                    )
                 )
         reading.remarks.notes.append(
-            "ONS flows are naturalised, and the last two years are usually revised later."
+            message("ONS flows are naturalised, and the last two years are usually revised later.")
         )
         return reading
 

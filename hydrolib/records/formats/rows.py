@@ -245,7 +245,13 @@ def one_series(table: Table, free: Collection[int], options: Options) -> tuple[T
                 f'--where "{heading}={(chosen or list(parts))[0]}".'
             )
         if len(parts) > 1:
-            table.remarks.notes.append(f"Only the rows whose {heading!r} is {chosen[0]!r} were used.")
+            table.remarks.notes.append(
+                message(
+                    "Only the rows whose {heading!r} is {value!r} were used.",
+                    heading=heading,
+                    value=chosen[0],
+                )
+            )
         table = parts[chosen[0]]
         labels.append(meanings[chosen[0]])
         if asked:

@@ -157,7 +157,9 @@ class Table:
             else:
                 undated.append((line, sheet.text(row)))
         if skipped:
-            self.remarks.notes.append(f"Totals and other summaries were skipped in {count(skipped, 'row')}.")
+            self.remarks.notes.append(
+                message("Totals and other summaries were skipped in {rows}.", rows=count(skipped, "row"))
+            )
         if undated:
             lines = some([f"{line} ({text[:40]!r})" for line, text in undated])
             self.remarks.warnings.append(

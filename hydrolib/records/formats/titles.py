@@ -82,7 +82,9 @@ def flow_unit(labels: list[str], titles: list[str], options: Options, remarks: R
         unknown = [] if units else list(filter(_hints_at_a_unit, titles))
         if len(units) == 1:
             remarks.notes.append(
-                f"The unit, {next(iter(units)).name}, is taken from the text around the table."
+                message(
+                    "The unit, {unit}, is taken from the text around the table.", unit=next(iter(units)).name
+                )
             )
     if unknown or len(units) > 1:
         _refuse_or_override(unknown, sorted(unit.name for unit in units), options, remarks)
