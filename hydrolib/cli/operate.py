@@ -4,15 +4,10 @@ from typing import Any
 
 import click
 
-from hydrolib.cli.options import as_json, print_json, several
+from hydrolib.cli.options import as_json, print_json
 from hydrolib.cli.reporting import answer, reporting
-from hydrolib.cli.size import _risk as read_risk
+from hydrolib.cli.size import generating, read_risk
 from hydrolib.cli.study import period
-
-generating = several(
-    click.option("--seed", default=0, type=click.IntRange(0)),
-    click.option("--persistence", default="usual", type=click.Choice(["low", "usual", "high"])),
-)
 
 
 @click.command()

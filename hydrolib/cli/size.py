@@ -11,7 +11,7 @@ from hydrolib.cli.inspect import reading
 from hydrolib.cli.options import as_json, print_json, several
 
 
-def _risk(_context: click.Context, _option: click.Parameter, text: str) -> float:
+def read_risk(_context: click.Context, _option: click.Parameter, text: str) -> float:
     try:
         risk = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
@@ -21,9 +21,7 @@ def _risk(_context: click.Context, _option: click.Parameter, text: str) -> float
     return risk
 
 
-designing = several(
-    click.option("--risk", default="5%", callback=_risk, help="Chance of any shortfall within the horizon."),
-    click.option("--horizon", default=50, type=click.IntRange(1, 1000), help="Design life in years."),
+generating = several(
     click.option("--seed", default=0, type=click.IntRange(0), help="Seed of the random numbers."),
     click.option(
         "--persistence",
@@ -31,6 +29,13 @@ designing = several(
         type=click.Choice(["low", "usual", "high"]),
         help="How strongly wet and dry years cluster in the region.",
     ),
+)
+designing = several(
+    click.option(
+        "--risk", default="5%", callback=read_risk, help="Chance of any shortfall within the horizon."
+    ),
+    click.option("--horizon", default=50, type=click.IntRange(1, 1000), help="Design life in years."),
+    generating,
     click.option(
         "--delay",
         default=0,

@@ -124,14 +124,10 @@ def show(batch: Batch) -> None:
     start = "the end of each record" if several else first["last_month"]
     start = f"{plural(first['delay'], 'year')} after {start}" if first["delay"] else f"after {start}"
     life = plural(first["horizon"], "year")
-    _say(f"Risk is the chance of at least one shortfall in {life}, starting full {start}.")
+    terminal.say(f"Risk is the chance of at least one shortfall in {life}, starting full {start}.")
     named = "{station}: " if several else ""
     warnings = (named.format(**row) + warning for row in batch.rows for warning in row["warnings"])
     terminal.warn(dict.fromkeys(warnings), stderr=False)
-
-
-def _say(text: str) -> None:
-    terminal.console().print(text, soft_wrap=True)
 
 
 def _design(row: Row) -> str:
@@ -161,7 +157,7 @@ def _yields(row: Row) -> dict[str, str]:
 
 def _show_size(rows: list[Row]) -> None:
     (row,) = rows
-    _say(f"{row['station']}: storage for {_draft(row)}")
+    terminal.say(f"{row['station']}: storage for {_draft(row)}")
     meanings = {"Sequent peak": ": never fails on the record", "95% of months": " on the record"}
     lines = [
         [method + meanings.get(method, ""), number(row[key]), percent(row[key.replace("_hm3", "_risk")])]
@@ -169,7 +165,7 @@ def _show_size(rows: list[Row]) -> None:
     ]
     terminal.show_table(["", "Storage (hm³)", f"Risk in {plural(row['horizon'], 'year')}"], lines)
     if modelled := row["design_hm3"] is not None:
-        _say(
+        terminal.say(
             f"The design assumes {row['persistence']} persistence. From low to high it runs from "
             f"{number(row['design_low_hm3'])} to {number(row['design_high_hm3'])} hm³ (--persistence)."
         )
@@ -179,7 +175,7 @@ def _show_size(rows: list[Row]) -> None:
     ]
     terminal.show_table(["Supplied in full", "On the record (hm³)", "Design model (hm³)"], lines)
     if modelled:
-        _say(WHICH_TO_USE)
+        terminal.say(WHICH_TO_USE)
 
 
 def _show_sizes(rows: list[Row]) -> None:
@@ -193,20 +189,20 @@ def _show_sizes(rows: list[Row]) -> None:
         ("Storage in hm³", _capacities(rows[0])),
         ("The design's range, and the storage that supplies a share of the years, in hm³", spread | yearly),
     ):
-        _say(title)
+        terminal.say(title)
         lines = [[row["station"], *(number(row[key]) for key in ("draft_m3s", *columns))] for row in rows]
         terminal.show_table(["Station", "Draft (m³/s)", *columns.values()], lines)
-    _say(WHICH_TO_USE)
+    terminal.say(WHICH_TO_USE)
 
 
 def _show_rating(rows: list[Row]) -> None:
     (row,) = rows
-    _say(f"{row['station']}: what {number(row['capacity_hm3'])} hm³ supply")
+    terminal.say(f"{row['station']}: what {number(row['capacity_hm3'])} hm³ supply")
     terminal.show_table(
         ["", "Draft (m³/s)"], [[name, number(row[key])] for key, name in _yields(row).items()]
     )
     if row["draft_risk"] is not None:
-        _say(
+        terminal.say(
             f"A draft of {_draft(row)}, runs a risk of {percent(row['draft_risk'])} "
             f"({percent(row['draft_risk_low'])} with low persistence, "
             f"{percent(row['draft_risk_high'])} with high)."
@@ -215,7 +211,7 @@ def _show_rating(rows: list[Row]) -> None:
 
 def _show_ratings(rows: list[Row]) -> None:
     columns = _yields(rows[0])
-    _say(f"Draft in m³/s from {number(rows[0]['capacity_hm3'])} hm³")
+    terminal.say(f"Draft in m³/s from {number(rows[0]['capacity_hm3'])} hm³")
     risks = {"draft_risk": "Its risk", "draft_risk_low": "Low persistence", "draft_risk_high": "High"}
     lines = [
         [row["station"], *(number(row[key]) for key in ("draft_m3s", *columns))]

@@ -19,6 +19,11 @@ def console(*, stderr: bool = False) -> Console:
     return made
 
 
+def say(text: str) -> None:
+    """A paragraph, left for the terminal to wrap."""
+    console().print(text, soft_wrap=True)
+
+
 def warn(messages: Iterable[str], label: str = "Warning", *, stderr: bool = True) -> None:
     """One labelled line per message."""
     for message in messages:

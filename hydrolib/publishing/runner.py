@@ -44,7 +44,7 @@ def digest(files: Iterable[Path]) -> str:
 def fingerprint(edition: Edition) -> str:
     """All that a chapter's output depends on, besides its own notebook."""
     code = [file for file in PACKAGE.rglob("*.py") if not file.is_relative_to(PACKAGE / "_bundle")]
-    inputs = [digest(files) for files in (code, DATA.rglob("*"), BIBLIOGRAPHY.parent.glob("*.bib"))]
+    inputs = [digest(files) for files in (code, DATA.rglob("*"), [BIBLIOGRAPHY])]
     libraries = [version(name) for name in ("numpy", "scipy", "pandas", "matplotlib")]
     stations = [digest([file]) for file in edition.files.values()]
     return repr([inputs, stations, libraries, sys.version])

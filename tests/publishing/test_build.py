@@ -135,7 +135,7 @@ def test_chapters_run_again_when_a_site_file_or_a_bibliography_changes(tiny, mon
     monkeypatch.setattr(runner, "DATA", tiny.root / "data")
     monkeypatch.setattr(runner, "BIBLIOGRAPHY", tiny.root / "book" / "references.bib")
     prints = {runner.fingerprint(tiny)}
-    for name in ("data/sites/dam.toml", "book/more.bib"):
+    for name in ("data/sites/dam.toml", "book/references.bib"):
         for content in ("a", "b"):
             (tiny.root / name).write_text(content)
             prints.add(runner.fingerprint(tiny))
