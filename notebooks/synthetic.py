@@ -13,6 +13,8 @@ years = 50  # the reservoir's working life
 traces = 10_000
 few = 50  # the number of traces that the thesis could afford
 seed = 0
+persistence = "usual"  # these two are for the design model
+delay = 0
 
 # %% [markdown]
 # # Synthetic records: from one answer to a risk
@@ -228,7 +230,8 @@ rows = {}
 for one, need in needs.items():
     past = sequent_peak(one.volumes, demand.volumes(one), cycles=1).capacity
     thesis = np.quantile(need, 0.95)
-    design = design_storage(one, draft=demand, horizon=years, seed=seed)
+    terms = {"horizon": years, "persistence": persistence, "delay": delay}
+    design = design_storage(one, draft=demand, seed=seed, **terms)
     sizes = {"The record, one pass": past, "1977 method": thesis}
     for name, K in (sizes | {"Design model": design.capacity}).items():
         rows[one.name, name] = K, np.mean(need > K), design.risk_of(K)
@@ -240,7 +243,8 @@ caption = f"""Three capacities for a draft of {demand}, and the risk that each f
 within {years} years. For a stated risk, use the design model's."""
 page.table(sized, "risk", caption, digits=dict.fromkeys(columns[1:], ".1%"))
 
-thesis_case = page.published and (draft, years, seed) == ("60%", 50, 0)
+usual = (draft, years, seed, persistence, delay) == ("60%", 50, 0, "usual", 0)
+thesis_case = page.published and usual
 if thesis_case:
     K, by_1977, by_design = (sized[name].to_numpy().reshape(2, 3) for name in columns)
     assert by_1977[:, 0].min() > 0.25
@@ -282,7 +286,7 @@ page.figure(figure, "groups", caption, alt="Ragged curves about one smooth curve
 
 # %% [markdown]
 # [The thesis smooths its small samples](replication/thesis_synthetic.ipynb) with Pearson's curves, a
-# family with one member for each mean, variance, skewness and kurtosis. Exercise 3 tries that. Today
+# family with one member for each mean, variance, skewness and kurtosis. Today
 # traces are cheap, so generate plenty and count.
 #
 # ## Where the method misleads

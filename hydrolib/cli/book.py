@@ -47,7 +47,8 @@ def report(files: tuple[str, ...], draft: str, out: Path, pdf: bool, **read: Any
         terminal.warn(f"{record.name}: {warning}" for warning in doubts)
         if "station" in station:  # its name may come from a second file, which readers will not have
             station.update(station=record.station or station["station"], name=record.name)
-    _publish(edition.report(stations, records, draft=draft, **terms), out, pdf)
+    # Some lessons call the horizon `years`.
+    _publish(edition.report(stations, records, draft=draft, years=terms["horizon"], **terms), out, pdf)
 
 
 def _publish(edition: "Edition", out: Path, pdf: bool) -> None:

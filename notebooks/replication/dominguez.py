@@ -173,7 +173,7 @@ wetness, columns = leaf.annual.filter(hindsight.years()), {}
 for year in wetness.idxmin(), wetness.idxmax():
     lows = hindsight.outlook(year, 0.95)
     columns[f"Rain, {year} (mm)"] = leaf.monthly_rainfall[lows.index].to_numpy()
-    columns[f"Q95, {year} (m³/s)"] = lows.to_numpy()
+    columns[f"Nominal Q95, {year} (m³/s)"] = lows.to_numpy()
 columns["Lowest day (m³/s)"] = (
     leaf.flow.groupby(leaf.flow.index.month).min()[lows.index.month].to_numpy()
 )

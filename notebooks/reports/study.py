@@ -483,6 +483,13 @@ if study.traces:
             **accepted,
         )
     )
+    limits.append(
+        _(
+            "Tested on years that it had not seen, the model with its usual persistence "
+            "understated the risk on Brazilian rivers, and overstated it on North "
+            "American ones."
+        )
+    )
 if not dam.sediment:
     limits.append(_("Sediment is left out, so the live storage never shrinks."))
 page.items(limits)
