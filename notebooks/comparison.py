@@ -30,12 +30,14 @@ seed = 0
 import numpy as np
 import pandas as pd
 
-from hydrolib import Draft, fit_model, sequent_peak, simulate
+from hydrolib import Draft, deficit_distribution, fit_model, sequent_peak, simulate
 from hydrolib.plots.comparison import plot_barriers, plot_methods
 from hydrolib.plots.style import panels
 from hydrolib.publishing.chapter import Chapter
 from hydrolib.replication.thesis import conclusions
 from hydrolib.storage.comparison import Comparison
+from hydrolib.storage.inflow_laws import rival_laws
+from hydrolib.storage.moran import moran_capacity
 from hydrolib.structure.hurst import fractional_noise
 
 page = Chapter("comparison", stations)
@@ -213,6 +215,24 @@ which deepens each drought and which a yearly total hides. On the Iguaçu more o
 comes from whole years that are dry.""")
 
 # %% [markdown]
+# The last three rows rest on a law fitted to the years. Here are the deficit method and Moran's chain
+# again, under three rival laws with the same mean and standard deviation.
+
+# %%
+rivals = {}
+for record, study in studies.items():
+    share = demand.share(record)
+    for name, law in rival_laws(study.law).items():
+        rivals[record.name, name] = {
+            "Deficit": deficit_distribution(law, share, horizon).mean,
+            "Moran": moran_capacity(law, share, 1 - 1 / max(horizon, 2), cells=100),
+        }
+
+# %% tags=["remove-input"]
+spread = pd.DataFrame(rivals).T.rename_axis(["Station", "Law"])
+page.table(spread, "rivals", "Storage in years of mean flow under each law.", digits=2)
+
+# %% [markdown]
 # ## Which to use when
 #
 # | You need | Use | Because |
@@ -295,7 +315,7 @@ least {min(high / low):.0f} times the storage.""")
 # - **Agreement is not confirmation.** Every method here learns from the same record. If its years were
 #   wet, all five are too small together.
 # - **Errors can cancel.** A yearly step leaves storage out, and a law with a long lower tail puts some
-#   back. The lessons on [Moran](moran.ipynb) and the [deficit](deficit.ipynb) show how much the law matters.
+#   back.
 # - **The lake loses nothing.** Evaporation and sediment are left out of every figure on this page.
 
 # %% [markdown] tags=["exercise"]

@@ -213,7 +213,7 @@ edges = (np.arange(300) + 0.5) * release / 200
 p = np.diff(law.cdf(edges), prepend=0, append=1)
 library = moran(law, 1.5 * release, release).failure_probability
 print(f"{records[0].name}, with room for a year and a half of draft, fails in")
-print(f"{failure(p, K=300, D=200):.2%} of years; the library gives {library:.2%}.")
+print(f"{percent(failure(p, K=300, D=200))} of years. Library: {percent(library)}.")
 
 # %% [markdown]
 # To design a reservoir, turn the question round: try capacities until the

@@ -131,9 +131,9 @@ class Record:
         if len(self._unbroken) and (spare := len(self.monthly) - 12 * self.years):
             notes.append(
                 message(
-                    "Years start in month {month} of the calendar. Statistics by year leave out {amount} of "
-                    "incomplete years at the ends.",
-                    month=self.water_year,
+                    "Whole years are counted from {first}, so statistics by year leave out {amount} at the "
+                    "ends.",
+                    first=self.monthly.index[0] + (self.water_year - self.monthly.index[0].month) % 12,
                     amount=count(spare, "month"),
                 )
             )

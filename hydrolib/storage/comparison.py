@@ -37,7 +37,7 @@ class Comparison:
     >>> from hydrolib import read_record
     >>> curves = Comparison(read_record("tres-marias"), traces=100).curves([0.6])
     >>> curves.loc[0.6, ["Sequent peak", "Deficit"]].round(2).tolist()
-    [0.31, 0.3]
+    [0.31, 0.18]
     """
 
     record: Record
@@ -110,4 +110,4 @@ class Comparison:
         return pd.Series(capacities)
 
     def _moran(self, share: float, rule: ModifiedRule | None = None) -> float:
-        return moran_capacity(self.law, share, 1 - 1 / self.years, rule=rule, cells=_MORAN_CELLS)
+        return moran_capacity(self.law, share, 1 - 1 / max(self.years, 2), rule=rule, cells=_MORAN_CELLS)

@@ -67,7 +67,7 @@ def test_a_report_has_no_exercise_and_no_missing_number(ephemeral):
 def test_a_short_record_gets_a_sentence_and_the_rest_of_its_book(hydrolib_command, tmp_path):
     hydrolib_command("report", write_river(tmp_path / "brief.csv", 5), "--out", tmp_path)
     pages = articles(tmp_path)
-    assert "needs at least" in pages["structure"].get_text()
+    assert "needs at least" in pages["synthetic"].get_text()
     assert pages["sequent_peak"].select("figure")
 
 
