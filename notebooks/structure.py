@@ -417,7 +417,8 @@ for record, model in models.items():
 table = pd.DataFrame(rows)
 caption = """The parts of each river. A p-value under 0.05 is evidence of the thing
 named. The memory left is tested on 24 lags together (the Ljung–Box test)."""
-page.table(table, "rivers", caption)
+rounded = table.map(lambda cell: cell if isinstance(cell, str) else number(cell, 2))
+page.table(rounded, "rivers", caption)
 for record, model in models.items():
     if model.notes:
         page.note(literal(record.name), literal(" ".join(model.notes)))
