@@ -7,7 +7,7 @@ from scipy import stats
 from timing import Measurement, cpu_seconds
 
 from hydrolib import Draft, deficit_distribution, fit_model, read_record
-from hydrolib.storage.inflow_laws import annual_inflow
+from hydrolib.storage.inflow_laws import annual_inflow, rival_laws
 from hydrolib.storage.monthly_deficit import monthly_deficit_distribution, monthly_probability
 from hydrolib.storage.synthetic import synthetic_capacities
 
@@ -27,7 +27,8 @@ def by_quadrature(margin: float, capacity: float, years: int) -> float:
 def measure() -> list[Measurement]:
     annual_errors, annual_times, monthly_errors, monthly_times = [], [], [], []
     for record in map(read_record, ("tres-marias", "salto-osorio")):
-        law, model = annual_inflow(record)[1], fit_model(record, order=1, noise="normal")
+        law = rival_laws(annual_inflow(record)[1])["normal"]  # the law that the quadrature assumes
+        model = fit_model(record, order=1, noise="normal")
         for share in SHARES:
             annual = partial(deficit_distribution, law, share * law.mean(), 100)
             annual_times.append(cpu_seconds(annual))

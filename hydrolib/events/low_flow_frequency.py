@@ -49,6 +49,10 @@ def annual_minima(flow: pd.Series, length: int = 1, first_month: int | None = No
     --------
     fit_low_flows : a law for these minima. low_flow_indices : Q90, Q95 and Q7,10 in one call.
 
+    References
+    ----------
+    Guevara's frequency analysis of annual minima, as in chapter 18 of this book.
+
     Examples
     --------
     >>> months = pd.period_range("2001-01", "2001-12", freq="M")
@@ -183,6 +187,15 @@ def low_flow_indices(record: Record) -> pd.Series:
 
     A monthly record cannot give them. It gets "Monthly Q90", "Monthly Q95" and "Driest month, 1 year in
     10", which are usually higher.
+
+    Parameters
+    ----------
+    record
+        The river, daily if possible.
+
+    References
+    ----------
+    Equations 2.6, 18.2 and 18.4 of this book; `fit_low_flows` gives the source of the law.
 
     Examples
     --------

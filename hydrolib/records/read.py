@@ -119,6 +119,11 @@ def list_stations(source: str | Path, **options: Any) -> list[str]:
 
     Reading these stations one after another, with the same options, does not parse the file again.
 
+    Parameters
+    ----------
+    source, options
+        As in `read_record`.
+
     Examples
     --------
     >>> list_stations("tres-marias")

@@ -114,6 +114,10 @@ def outlook(
     The futures know how the record ends. The replay, which is the usual practice, runs every past
     stretch that starts in the same calendar month, and so forgets the present drought.
 
+    References
+    ----------
+    Equation 14.1 of this book, on the balance of equations 13.1-13.3.
+
     Examples
     --------
     >>> from hydrolib.sites.read import read_site

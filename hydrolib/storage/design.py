@@ -52,6 +52,17 @@ def design_futures(
 ) -> Futures:
     """The very futures on which `design_storage`, given the same arguments, sizes a reservoir.
 
+    Parameters
+    ----------
+    record, horizon, traces, seed, persistence, delay
+        As in `design_storage`.
+
+    Returns
+    -------
+    Futures
+        ``.volumes()`` in hm³, shaped (traces, months), from ``.start``; ``.demand(draft)`` for the same
+        months; and ``.needs(draft)``, the storage that each future needs.
+
     Examples
     --------
     >>> from hydrolib.records.read import read_record
@@ -111,6 +122,10 @@ def design_storage(
     record leaves about the river's mean, variance and persistence. It leaves out evaporation, sediment
     and a changing climate. The capacity is often several times the record's own need;
     `supported_draft` asks the reverse.
+
+    References
+    ----------
+    The model is this book's own: equations 10.2-10.6, after Hurst (1951). Chapter 11 tests it.
 
     Examples
     --------

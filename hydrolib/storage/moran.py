@@ -110,8 +110,9 @@ class MoranChain(Result):
 def moran(
     inflow: Any,
     capacity: float,
-    release: ArrayLike,
+    release: ArrayLike | None = None,
     *,
+    draft: ArrayLike | None = None,
     rule: ModifiedRule | None = None,
     cells: int | None = None,
 ) -> MoranChain:
@@ -124,8 +125,8 @@ def moran(
         which may have a mass at zero. Negative inflow counts as none.
     capacity : float
         In the unit of the inflow.
-    release : float, or twelve
-        The target volume of a step.
+    release, draft : float, or twelve
+        Two names for the target volume of a step; give one.
     rule : ModifiedRule, optional
         By default the whole inflow arrives, the excess over `capacity` spills, and only then is the release
         made. A release above the capacity therefore always fails.
@@ -148,7 +149,10 @@ def moran(
     >>> round(moran(stats.randint(0, 4), capacity=3, release=2).failure_probability, 6)
     0.416667
     """
-    laws, targets = _cycle(inflow, release)
+    wanted = [given for given in (release, draft) if given is not None]
+    if len(wanted) != 1:
+        raise InputError("Give the volume wanted in a step once, as release or as draft.")
+    laws, targets = _cycle(inflow, wanted[0])
     capacity = _volume("capacity", capacity)
     if cells is not None and cells not in range(10, 5001):
         raise InputError(f"cells is {cells}. Give a whole number from 10 to 5,000, or leave it out.")

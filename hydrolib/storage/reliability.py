@@ -53,6 +53,10 @@ def storage_for(
     hedging are exact, and the rest are searched for. Under hedging a larger reservoir also rations
     earlier, so the capacity found meets the target but a smaller one might too.
 
+    References
+    ----------
+    The balance is that of `simulate`. At full reliability this is section 3.3.1 of Leas Domínguez (1977).
+
     Examples
     --------
     >>> storage_for([5, 5, 1, 1], draft=3, reliability=1)
@@ -109,6 +113,10 @@ def yield_for(
     -------
     float or ndarray
         One yield per trace. With a large capacity it can exceed the mean inflow, by mining the full start.
+
+    References
+    ----------
+    The inverse of `storage_for`, on the same balance: equations 1.1-1.2 of this book.
 
     Examples
     --------

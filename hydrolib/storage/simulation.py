@@ -152,6 +152,11 @@ def simulate(
     Inflow and release are simultaneous: ``S[t] = min(K, max(0, S[t-1] + X[t] - D[t]))``. Moran's
     chain spills before it releases, and so needs a larger capacity for the same reliability.
 
+    References
+    ----------
+    Equations 1.1-1.2 of this book, and 13.1-13.3 with a lake. The measures are defined as in the R package
+    reservoir, against which they are tested.
+
     Examples
     --------
     >>> run = simulate([5, 5, 1, 1], draft=3, capacity=3)

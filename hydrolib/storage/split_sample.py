@@ -104,6 +104,10 @@ def split_sample(
     m = ln(1 + needed) - ln(1 + design), a case scores the larger of (1 - risk) m and -risk m.
     Lower is better, and the true quantile has the lowest mean, so oversizing does not pay.
 
+    References
+    ----------
+    Equations 11.1-11.2 of this book.
+
     Examples
     --------
     >>> from hydrolib.records.read import read_record

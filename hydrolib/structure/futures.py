@@ -32,6 +32,10 @@ def future_flows(
         Flows in m³/s, shaped (traces, months), from the month after the last of ``record.monthly``.
         They are the futures on which `design_storage` sizes a reservoir for as many months.
 
+    References
+    ----------
+    Equations 10.2-10.6 of this book, for the years; the first months are described in `fit_persistent`.
+
     Examples
     --------
     >>> from hydrolib.records.read import read_record

@@ -45,6 +45,10 @@ def hurst(series: ArrayLike, prior: ArrayLike = 1.0) -> Hurst:
     out of the likelihood, which removes most of the downward bias of short records. A trend or a
     jump also gives a high H: the estimate cannot tell them from persistence.
 
+    References
+    ----------
+    Hurst (1951), as cited by Leas Domínguez (1977). The estimate is equations 10.2-10.6 of this book.
+
     Examples
     --------
     >>> estimate = hurst(np.random.default_rng(0).normal(size=200))

@@ -203,3 +203,9 @@ def test_a_law_that_fits_best_but_misses_the_mean_does_not_win():
     sample = stats.lognorm(2).ppf((np.arange(30) + 0.5) / 30)
     assert best_law(sample).law.mean() > 1.05 * sample.mean()
     assert inflow_law(sample)[1].mean() == pytest.approx(sample.mean(), rel=0.01)
+
+
+def test_the_release_may_be_called_the_draft():
+    assert moran(stats.randint(0, 4), 3, draft=2).failure_probability == pytest.approx(5 / 12)
+    with pytest.raises(InputError, match="once"):
+        moran(stats.randint(0, 4), 3, 2, draft=2)
