@@ -2,6 +2,8 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 MAX_TRACES = 1_000_000
 MAX_GENERATED_VALUES = 250_000_000
@@ -29,6 +31,13 @@ def warn(text: str) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith("hydrolib."):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, InputWarning, stacklevel=level)
+
+
+@contextmanager
+def warnings_on_result() -> Iterator[None]:
+    """Decorates a function whose result has `warnings`, so that they are not issued as well."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        yield
 
 
 def check_traces(traces: int, steps: int) -> None:

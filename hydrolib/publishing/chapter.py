@@ -55,18 +55,17 @@ class Chapter:
         self.records = read_stations(stations)
         self.published = tuple(record.key for record in self.records) == STATIONS
         plt.rcParams.update(STYLE)
+        self._warned = ""
         self._box_warnings()
 
     def _box_warnings(self) -> None:
         """Put the library's doubts about the input on the page, once each, instead of on stderr."""
-        seen: set[str] = set()
         usual = warnings.showwarning
 
         def show(message: Warning | str, category: type[Warning], *place: Any, **stream: Any) -> None:
             if not issubclass(category, InputWarning):
                 usual(message, category, *place, **stream)
-            elif str(message) not in seen:
-                seen.add(str(message))
+            elif literal(message) not in self._warned:
                 self.warn(literal(message))
 
         warnings.showwarning = show  # type: ignore[assignment]
@@ -130,6 +129,7 @@ class Chapter:
 
     def warn(self, markdown: str) -> None:
         """A box on something that could make the answer wrong."""
+        self._warned += markdown
         self.note("Warning", markdown, kind="warning")
 
     def printed(self, title: str, markdown: str) -> None:

@@ -169,9 +169,11 @@ def local_days(stamps: np.ndarray, example: str, remarks: Remarks) -> np.ndarray
     # East of Greenwich midnight comes from 10:00 to 24:00 UTC. Noon alone is the middle of its own day.
     east = seen and min(seen) >= 10 and max(seen) - min(seen) <= 2 and all(hour % 0.25 == 0 for hour in seen)
     midnight = east and seen not in ({12}, {24}) if utc else seen in ({22, 23}, {23, 24})
-    next_days = days + (hours > 0)
+    one_day = np.timedelta64(1, "D")
+    next_days = days + one_day * (hours > 0)
     if not midnight or len(np.unique(next_days)) < 0.9 * len(np.unique(stamps)):
-        if east and min(seen) > 12 and (days + 1 == (days + 1).astype("datetime64[M]")).all() and hours.all():
+        month_ends = (days + one_day == (days + one_day).astype("datetime64[M]")).all()
+        if east and min(seen) > 12 and month_ends and hours.all():
             remarks.warnings.append(
                 message(
                     "Each value is dated late on a month's last day, and counts for that month. If the times "

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError
+from hydrolib.errors import InputError, warnings_on_result
 from hydrolib.messages import message
 from hydrolib.results import Result, json_ready
 from hydrolib.sites.keys import LENGTH, VOLUME
@@ -82,6 +82,7 @@ class Outlook(Result):
         )
 
 
+@warnings_on_result()
 def outlook(
     site: Site,
     storage: str | float,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from hydrolib.errors import InputError
+from hydrolib.errors import InputError, warnings_on_result
 from hydrolib.messages import message
 from hydrolib.results import Result, json_ready
 from hydrolib.sites.run import Run
@@ -81,6 +81,7 @@ class Rule(Result):
         return json_ready(shown | {name: getattr(self, name) for name in names} | scores)
 
 
+@warnings_on_result()
 def rationing_rule(
     site: Site,
     *,

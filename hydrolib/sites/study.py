@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import TooShort, check_traces
+from hydrolib.errors import TooShort, check_traces, warnings_on_result
 from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.sites import rating, remarks
 from hydrolib.sites.answers import CriticalPeriod, Energy, Study
@@ -23,6 +23,7 @@ _CURVE = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75, 1, 1.25, 1.5, 2])  # of the li
 _RECORD = Lives()
 
 
+@warnings_on_result()
 def study(
     site: Site,
     *,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hydrolib.errors import InputError, TooShort
+from hydrolib.errors import InputError, TooShort, warnings_on_result
 from hydrolib.messages import message
 from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.records.record import Record
@@ -107,6 +107,7 @@ class Rating(Result):
     draft_risk_high: float | None = None
 
 
+@warnings_on_result()
 def size_reservoir(
     record: Record,
     draft: Share,
@@ -146,7 +147,6 @@ def size_reservoir(
     """
     demand = as_draft(draft)
     _check_record(record)
-    doubts, demand = demand.doubts(record), demand.settled()
     demand.check_sustainable(record)
     check_terms(risk, horizon, seed, persistence=persistence, delay=delay)
     wanted = demand.volumes(record)
@@ -156,7 +156,7 @@ def size_reservoir(
     thesis = capacity = None
     risks: list[float | None] = [None] * 4
     modelled: dict[str, Any] = {}
-    warnings = [*doubts, *record_warnings(record), *open_drought(record, demand)]
+    warnings = [*demand.doubts(record), *record_warnings(record), *open_drought(record, demand)]
     if record.years >= FEWEST_VALUES:
         terms: dict[str, Any] = {"horizon": horizon, "seed": seed, "delay": delay}
         designs = {
@@ -204,6 +204,7 @@ def size_reservoir(
     )
 
 
+@warnings_on_result()
 def rate_capacity(
     record: Record,
     capacity_hm3: float,
@@ -240,7 +241,6 @@ def rate_capacity(
     """
     demand = as_draft("100%" if draft is None else draft)
     _check_record(record)
-    doubts, demand = demand.doubts(record), demand.settled()
     demand.check_sustainable(record)
     check_capacity(capacity_hm3)
     check_terms(risk, horizon, seed, persistence=persistence, delay=delay)
@@ -258,7 +258,7 @@ def rate_capacity(
             }
 
     mean = record.mean_flow
-    warnings = [*doubts, *record_warnings(record), *many_years(record, capacity_hm3)]
+    warnings = [*demand.doubts(record), *record_warnings(record), *many_years(record, capacity_hm3)]
     if draft is not None:
         warnings += open_drought(record, demand)
     elif firm > 0:

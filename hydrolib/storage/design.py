@@ -13,8 +13,8 @@ from hydrolib.records.record import Record
 from hydrolib.results import Result
 from hydrolib.storage.draft import Draft, Share, as_draft
 from hydrolib.storage.lives import Futures
-from hydrolib.structure.futures import check_seed
-from hydrolib.structure.persistent import fit_persistent, hurst_prior
+from hydrolib.structure.futures import check_seed, queried_model
+from hydrolib.structure.persistent import hurst_prior
 
 TRACES = 20_000
 LONGEST_HORIZON = 1_000
@@ -73,7 +73,7 @@ def design_futures(
     _check_run(horizon, delay)
     check_seed(seed)
     check_traces(traces, 1)
-    model = fit_persistent(record, persistence=persistence)
+    model = queried_model(record, persistence)
     start = record.monthly.index[-1] + 1 + 12 * int(delay)
     return Futures(start, int(horizon), int(traces), seed, record, model)
 

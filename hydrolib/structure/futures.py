@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydrolib.errors import InputError, check_traces
+from hydrolib.errors import InputError, check_traces, warn
 from hydrolib.records.record import Record
 from hydrolib.structure.persistent import Noise, PersistentModel, fit_persistent
 
@@ -44,8 +44,15 @@ def future_flows(
     """
     check_traces(traces, months)
     check_seed(seed)
-    model = fit_persistent(record, persistence=persistence)
+    model = queried_model(record, persistence)
     return np.concatenate(list(future_batches(model, int(months), int(traces), seed)))
+
+
+def queried_model(record: Record, persistence: str) -> PersistentModel:
+    """The design model, with an `InputWarning` for each fault that screening found in its record."""
+    for finding in record.findings:
+        warn(finding.warning)
+    return fit_persistent(record, persistence=persistence)
 
 
 def future_batches(

@@ -106,7 +106,7 @@ class Table:
             stamps = make_stamps(year, month, self.days())
         else:  # the days are counted through the year
             years = np.array(when["year"], "datetime64[Y]")
-            stamps = years.astype("datetime64[D]") + self.days() - 1
+            stamps = years.astype("datetime64[D]") + (np.asarray(self.days()) - 1).astype("timedelta64[D]")
             stamps[stamps.astype(years.dtype) != years] = "NaT"
         if "time" in when and stamps.dtype == "datetime64[D]":
             stamps = stamps + np.array([time_of_day(text) for text in when["time"]], "timedelta64[s]")
