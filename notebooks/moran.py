@@ -249,11 +249,11 @@ if thesis_case:
     assert 0 < cv[1] - cv[0] < 0.05 and spread.min() > 2
     page.say(f"""To this chain the two rivers look much alike. It sees nothing but the
 law of their years, and a year's flow strays from the mean by about {cv[0]:.0%} at Três
-Marias and {cv[1]:.0%} at Salto Osório. That one has a long dry season and the other
-has none does not enter. The choice of law matters far more. Take away one year's
-draft, and what is left under the normal law is {spread.iloc[0]:.1f} and
-{spread.iloc[1]:.1f} times what is left under the lognormal. The normal law allows years
-with hardly any flow, which neither river has had, so we do not design on it.""")
+Marias and {cv[1]:.0%} at Salto Osório. The dry season, which only the first has, does
+not enter. The choice of law matters far more. Take away one year's draft, and on either
+river the normal law leaves at least {spread.min():.1f} times the storage of the
+lognormal. It allows years with hardly any flow, which neither river has had, so we do
+not design on it.""")
 
 # %% [markdown]
 # Only the part of each capacity above one year's draft carries water from year to year. The rest is
