@@ -41,9 +41,10 @@ def report(files: tuple[str, ...], draft: str, out: Path, pdf: bool, **read: Any
     stations = [station for file in files for station in station_arguments(file, **read)]
     check_terms(terms["risk"], terms["horizon"], terms["seed"])
     records = read_stations(stations)
+    demand = Draft.parse(draft)
     for station, record in zip(stations, records, strict=True):
-        Draft.parse(draft).settled().check_sustainable(record)
-        doubts = record.warnings + Draft.parse(draft).doubts(record)
+        demand.settled().check_sustainable(record)
+        doubts = record.warnings + demand.doubts(record)
         terminal.warn(f"{record.name}: {warning}" for warning in doubts)
         if "station" in station:  # its name may come from a second file, which readers will not have
             station.update(station=record.station or station["station"], name=record.name)

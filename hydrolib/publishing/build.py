@@ -14,15 +14,14 @@ from pathlib import Path
 
 import nbformat
 import yaml
-from filelock import FileLock, Timeout
 
-from hydrolib.errors import BuildError, InputError
+from hydrolib.errors import BuildError
 from hydrolib.publishing import myst, pdf
 from hydrolib.publishing.binding import print_book
 from hydrolib.publishing.edition import Edition
 from hydrolib.publishing.handouts import for_jupyter
 from hydrolib.publishing.notebooks import prepare
-from hydrolib.publishing.output import WORK, publish, refuse_to_overwrite
+from hydrolib.publishing.output import WORK, locked, publish, refuse_to_overwrite
 from hydrolib.publishing.pages import Page, relink, render
 from hydrolib.publishing.processes import pool
 from hydrolib.publishing.runner import Progress, run_chapters, strict
@@ -43,7 +42,7 @@ def build(edition: Edition, out: Path, *, with_pdf: bool = False, progress: Prog
     refuse_to_overwrite(out, {"html/index.html", *(["book.pdf"] if with_pdf else [])})
     (work / "executed").mkdir(parents=True, exist_ok=True)
     try:
-        with FileLock(work / "lock", timeout=0), _staging_folder(work) as stage, pool([stage]) as workers:
+        with locked(out), _staging_folder(work) as stage, pool([stage]) as workers:
             pages = _stage(edition, stage, work / "executed", workers, progress)
             warnings = _chapter_warnings(pages)
             progress("pages", "waiting")
@@ -62,10 +61,6 @@ def build(edition: Edition, out: Path, *, with_pdf: bool = False, progress: Prog
                 files["book.pdf"] = workers.submit(print_book, browser, whole, edition).result()
                 progress("PDF", "done")
             publish(files, out)
-    except Timeout as error:
-        raise InputError(
-            f"Another build is writing to {out}. Wait for it, or choose another --out."
-        ) from error
     except BrokenExecutor as error:
         raise BuildError("A process of the build was stopped, perhaps for lack of memory.") from error
     return warnings

@@ -3,10 +3,12 @@
 import json
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+from filelock import FileLock, Timeout
 
 from hydrolib.errors import InputError
 from hydrolib.publishing.tables import csv_table, for_excel
@@ -52,6 +54,19 @@ def _record(out: Path, names: set[str]) -> None:
     (out / WORK).mkdir(parents=True, exist_ok=True)
     manifest = json.dumps({"format": 1, "files": sorted(names)}, indent=0)
     replace_file(out / WORK / "written.json", manifest.encode())
+
+
+@contextmanager
+def locked(out: Path) -> Iterator[None]:
+    """Keep other builds and reports out of this folder, or stop if one is in it."""
+    (out / WORK).mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(out.resolve() / WORK / "lock", timeout=0):
+            yield
+    except Timeout as error:
+        raise InputError(
+            f"Another build is writing to {out}. Wait for it, or choose another --out."
+        ) from error
 
 
 def refuse_to_overwrite(out: Path, names: set[str]) -> None:

@@ -6,11 +6,10 @@ from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 import nbformat
-from filelock import FileLock, Timeout
 
-from hydrolib.errors import BuildError, InputError
+from hydrolib.errors import BuildError
 from hydrolib.publishing import notebooks
-from hydrolib.publishing.output import WORK, publish, refuse_to_overwrite
+from hydrolib.publishing.output import locked, publish, refuse_to_overwrite
 from hydrolib.publishing.pdf import find_browser
 from hydrolib.publishing.processes import pool
 from hydrolib.resources import ROOT
@@ -31,10 +30,9 @@ def files_to_write(kind: str, out: Path, pdf: bool) -> list[str]:
 def write_report(kind: str, result: Result, out: Path, *, pdf: bool, language: str, units: str) -> list[Path]:
     """Write the report on a ``study`` or an ``outlook`` under `out`; returns its files."""
     names = files_to_write(kind, out, pdf)
-    (out / WORK).mkdir(parents=True, exist_ok=True)
     try:
         with (
-            FileLock(out / WORK / "lock", timeout=0),
+            locked(out),
             tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
             pool([stage := Path(folder)]) as workers,
         ):
@@ -46,8 +44,6 @@ def write_report(kind: str, result: Result, out: Path, *, pdf: bool, language: s
             if failure := workers.submit(notebooks.execute, prepared, stage / "run.ipynb", stage).result():
                 raise BuildError(f"The report could not be written: {failure}")
             publish({name: stage / "made" / name for name in names}, out)
-    except Timeout as error:
-        raise InputError(f"Another build is writing to {out}. Wait, or choose another --out.") from error
     except BrokenExecutor as error:
         raise BuildError("The report's process was stopped, perhaps for lack of memory.") from error
     return [out / name for name in names]

@@ -12,7 +12,6 @@ from scipy import optimize
 from hydrolib.errors import InputError, warnings_on_result
 from hydrolib.messages import message
 from hydrolib.results import Result, json_ready
-from hydrolib.sites.run import Run
 from hydrolib.sites.search import Lives
 from hydrolib.sites.site import Rationing, Site
 from hydrolib.storage.design import design_futures
@@ -191,12 +190,8 @@ def _zones(candidates: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     return zip(below.round(2), supply.cumprod(axis=0).round(2), strict=True)
 
 
-def _runs(site: Site, lives: Lives, rationing: Sequence[Rationing]) -> Iterator[Run]:
-    return (run for _, run in lives.runs(replace(site, rationing=tuple(rationing))))
-
-
 def _penalties(site: Site, lives: Lives, rationing: Sequence[Rationing]) -> np.ndarray:
-    return np.hstack([run.penalty for run in _runs(site, lives, rationing)])
+    return lives.each(replace(site, rationing=tuple(rationing)), lambda run: run.penalty)
 
 
 def _sample(site: Site, lives: Lives, months: int) -> tuple[Lives, np.ndarray]:
@@ -225,7 +220,9 @@ def _measures(release: np.ndarray, asked: np.ndarray) -> np.ndarray:
 def _scores(site: Site, lives: Lives, found: Sequence[Rationing]) -> pd.DataFrame:
     rules = {NO_RULE: (), PRESENT: site.rationing, FOUND: found}
     rows = {
-        name: np.vstack([_measures(run.release, run.asked) for run in _runs(site, lives, rule)]).mean(0)
+        name: lives.each(
+            replace(site, rationing=tuple(rule)), lambda run: _measures(run.release, run.asked)
+        ).mean(0)
         for name, rule in rules.items()
         if rule or name == NO_RULE
     }

@@ -12,8 +12,8 @@ from hydrolib.records.calendar import HM3_PER_YEAR
 from hydrolib.sites.run import Run
 from hydrolib.sites.site import Site
 from hydrolib.storage.reliability import boundary
+from hydrolib.structure.futures import batch_size
 
-_BATCH_VALUES = 1_200_000  # about 10 MB an array
 _PILOT_TRACES = 100
 _PRECISION = 1e-4
 _MANY_CUTS = 64  # up to this many questions, a run of the record costs the same with 15 trials of each
@@ -41,7 +41,7 @@ class Lives:
     def runs(self, site: Site, traces: np.ndarray | None = None, **given: Any) -> Iterator[tuple[slice, Run]]:
         """The site run on these traces, a batch at a time. Each of `given` is one value, or one a trace."""
         traces = np.arange(self.count) if traces is None else traces
-        size = max(_BATCH_VALUES // (site.record.monthly if self.flows is None else self.flows[0]).size, 1)
+        size = batch_size((site.record.monthly if self.flows is None else self.flows[0]).size)
         for first in range(0, len(traces), size):
             batch = slice(first, first + size)
             options: dict[str, Any] = {key: np.broadcast_to(given[key], traces.shape)[batch] for key in given}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hydrolib import InputError
-from hydrolib.publishing.output import WORK, publish, replace_file, write_csv
+from hydrolib.publishing.output import WORK, locked, publish, replace_file, write_csv
 
 
 @pytest.fixture
@@ -65,3 +65,10 @@ def test_a_named_csv_keeps_its_link_and_its_permissions(tmp_path):
     write_csv(tmp_path / "link.csv", pd.DataFrame({"a": [1]}))
     assert (tmp_path / "real.csv").read_text("utf-8-sig") == "a\n1\n"
     assert (tmp_path / "real.csv").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_folder_takes_one_build_at_a_time(tmp_path):
+    with locked(tmp_path), pytest.raises(InputError, match="Another build is writing"), locked(tmp_path):
+        pass
+    with locked(tmp_path):
+        pass
